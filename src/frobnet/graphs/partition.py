@@ -1,0 +1,155 @@
+"""Put both sides on one set of communities, given or detected."""
+
+from dataclasses import dataclass, field, replace
+from math import lgamma
+from statistics import median_low
+
+import numpy as np
+import pandas as pd
+
+from frobnet.errors import InputError, listing
+from frobnet.graphs.binarise import Graph
+from frobnet.limits import check_limit
+from frobnet.stats.arrays import Array, ratio
+from frobnet.stats.matching import closest_order, misfit, permuted
+from frobnet.stats.units import Labelled, pooled_matrix
+
+# The largest K that is chosen unasked.
+MOST_CHOSEN = 10
+
+
+@dataclass(frozen=True)
+class Partition:
+    g: list[Labelled]
+    h: list[Labelled]
+    names: list[str]
+    # What H calls each community. It differs from `names` only when they are matched by fit.
+    names_h: list[str]
+    detected: bool = False
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def k(self) -> int:
+        return len(self.names)
+
+    def reordered(self, order: Array) -> "Partition":
+        """Pair H's community order[u] with G's community u."""
+        codes = np.argsort(order)
+        return replace(
+            self,
+            h=[Labelled(adjacency, codes[labels]) for adjacency, labels in self.h],
+            names_h=self.names if self.detected else [self.names_h[index] for index in order],
+        )
+
+    def closest_order(self) -> Array:
+        (p, pairs), (q, _) = pooled_matrix(self.g, self.k), pooled_matrix(self.h, self.k)
+        return closest_order(p, q, pairs)
+
+
+def given_partition(
+    graphs: list[list[Graph]], labels: list[list[pd.Categorical]], by_name: bool
+) -> Partition:
+    names = [
+        sorted({name for each in side for name in each.categories}, key=_natural) for side in labels
+    ]
+    warnings = []
+    if by_name:
+        shared = [name for name in names[0] if name in names[1]]
+        if not shared:
+            raise InputError(
+                f"G has the labels {listing(names[0])} and H has {listing(names[1])}: none is on "
+                "both sides. Use the same names, or set match to 'best' to pair them by fit."
+            )
+        for side, own in zip("GH", names, strict=True):
+            if lonely := [name for name in own if name not in shared]:
+                warnings.append(
+                    f"Only {side} has the label {listing(lonely)}, so those nodes are left out. "
+                    "If the sides name their communities differently, set match to 'best'."
+                )
+        names = [shared, shared]
+    elif len(names[0]) != len(names[1]):
+        raise InputError(
+            f"G has {len(names[0])} labels and H has {len(names[1])}, so they cannot be paired "
+            "by fit. Merge some labels, or set match to 'name'."
+        )
+    check_limit("communities", len(names[0]), "labels")
+    g, h = (
+        [_labelled(graph, each, own) for graph, each in zip(side, side_labels, strict=True)]
+        for side, side_labels, own in zip(graphs, labels, names, strict=True)
+    )
+    return Partition(g, h, names[0], names[1], warnings=warnings)
+
+
+def better_matching(partition: Partition) -> list[str]:
+    """A warning if another pairing removes most of the misfit, and more than chance would."""
+    k = partition.k
+    (p, pairs_g), (q, pairs_h) = pooled_matrix(partition.g, k), pooled_matrix(partition.h, k)
+    pairs = ratio(pairs_g * 1.0 * pairs_h, pairs_g + pairs_h) / 2
+    order = closest_order(p, q, pairs)
+    by_name, by_fit = misfit(p, q, pairs), misfit(p, permuted(q, order), pairs)
+    if by_name < 4 * by_fit or by_name - by_fit < 20 + 2 * lgamma(k + 1):
+        return []
+    return [
+        f"Another matching of the labels fits far better: {pairing(partition.reordered(order))}. "
+        "If the names are arbitrary, set match to 'best'."
+    ]
+
+
+def pairing(partition: Partition) -> str:
+    pairs = zip(partition.names, partition.names_h, strict=True)
+    return ", ".join(f"G's {g!r} with H's {h!r}" for g, h in pairs if g != h)
+
+
+def detected_partition(g: list[Graph], h: list[Graph], k: int | None) -> Partition:
+    # Imported here: with labels given, SciPy's clustering and eigensolvers are never loaded.
+    from frobnet.stats.communities import count_communities
+    from frobnet.stats.detection import detect_all
+
+    smallest = min(g + h, key=lambda graph: graph.adjacency.shape[0])
+    most = smallest.adjacency.shape[0] // 2
+    warnings = []
+    if k is None:
+        most = min(most, MOST_CHOSEN)
+        k_g, k_h = (
+            median_low(count_communities(graph.adjacency, most) for graph in side)
+            for side in (g, h)
+        )
+        k = max(k_g, k_h)
+        if k_g != k_h:
+            warnings.append(
+                f"The sides disagree on K: G shows {k_g} communities and H shows {k_h}. "
+                f"K = {k} is used. A smaller graph can hide communities that it has."
+            )
+        if k == 1:
+            warnings.append(
+                "Any communities are too weak to find, so K = 1 and only density is compared."
+            )
+        elif k == most:
+            warnings.append(f"The choice of K stops at {most}. Set k to use more communities.")
+    elif k > most:
+        raise InputError(
+            f"{smallest.raw.source}: {smallest.adjacency.shape[0]} nodes are too few for "
+            f"k = {k} communities. Use a k of at most {most}."
+        )
+    for graph in g + h:
+        if k > 1 and not graph.adjacency.nnz:
+            raise InputError(
+                f"{graph.raw.source}: a graph without edges shows no communities. "
+                "Give labels, or set k to 1 to compare density alone."
+            )
+    found = detect_all([graph.adjacency for graph in g + h], k, smallest.directed)
+    names = [str(index + 1) for index in range(k)]
+    return Partition(found[: len(g)], found[len(g) :], names, names, True, warnings)
+
+
+def _labelled(graph: Graph, labels: pd.Categorical, names: list[str]) -> Labelled:
+    codes = pd.Index(names).get_indexer(labels.categories)[labels.codes]
+    if (codes >= 0).all():
+        return Labelled(graph.adjacency, codes)
+    kept = np.flatnonzero(codes >= 0)
+    return Labelled(graph.adjacency[kept][:, kept], codes[kept])
+
+
+def _natural(name: str) -> tuple[int, str]:
+    """Sort 2 before 10."""
+    return (len(name) if name.isdecimal() else 1 << 30, name)

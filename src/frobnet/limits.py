@@ -1,0 +1,19 @@
+"""Sizes past which input is refused before any work starts."""
+
+from frobnet.errors import InputError
+
+LIMITS = {
+    "nodes": 20_000_000,
+    "edges": 200_000_000,
+    "communities": 200,
+    "replicates": 10_000_000,
+    "bytes of text": 4_000_000_000,
+}
+
+
+def check_limit(what: str, count: int, source: object) -> None:
+    if count > LIMITS[what]:
+        raise InputError(
+            f"{source}: {count:,} {what} is past the limit of {LIMITS[what]:,}. "
+            f"Check that this is what you meant, or use fewer {what}."
+        )

@@ -1,0 +1,148 @@
+"""One side's block estimates, and how they vary when edges, nodes or graphs are what is random."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from frobnet.stats.arrays import Array, ratio
+from frobnet.stats.blocks import (
+    block_index,
+    distinct_counts,
+    edge_counts,
+    neighbour_counts,
+    ordered_pairs,
+)
+
+UNITS = ("edges", "nodes", "graphs")
+_CHUNK_CELLS = 1 << 17
+
+
+class Labelled(NamedTuple):
+    adjacency: sparse.csr_array
+    labels: Array
+
+
+@dataclass(frozen=True)
+class Side:
+    """Every array has one entry a distinct block, on its last axis."""
+
+    estimate: Array
+    pairs: Array
+    # F'F is the covariance of the estimates as the units show it. None: binomial and no more.
+    factor: sparse.csr_array | None = None
+    # The part of F'F that edge noise alone would give.
+    edge_noise: Array = field(default_factory=lambda: np.zeros(1))
+    # Degrees of freedom behind F'F, for each block and for a sum over all blocks.
+    df: Array = field(default_factory=lambda: np.full(1, np.inf))
+    total_df: float = np.inf
+
+    @property
+    def testable(self) -> Array:
+        return (self.pairs > 0) & (self.df > 0)
+
+    def take(self, blocks: Array) -> "Side":
+        return replace(
+            self,
+            estimate=self.estimate[blocks],
+            pairs=self.pairs[blocks],
+            factor=None if self.factor is None else self.factor[:, np.flatnonzero(blocks)],
+            edge_noise=np.broadcast_to(self.edge_noise, blocks.shape)[blocks],
+            df=np.broadcast_to(self.df, blocks.shape)[blocks],
+        )
+
+
+def pooled_matrix(graphs: Sequence[Labelled], k: int) -> tuple[Array, Array]:
+    """The K x K block estimate from all the graphs together, and its ordered pairs."""
+    edges, pairs = (counts.sum(axis=0) for counts in _counts(graphs, k))
+    return ratio(edges, pairs, ratio(edges.sum(), pairs.sum())), pairs
+
+
+def summarise(graphs: Sequence[Labelled], k: int, directed: bool, unit: str) -> Side:
+    edges, pairs = (distinct_counts(counts, directed) for counts in _counts(graphs, k))
+    if unit == "graphs":
+        return _between_graphs(edges, pairs)
+    side = Side(ratio(edges.sum(axis=0), pairs.sum(axis=0)), pairs.sum(axis=0))
+    return _between_nodes(side, graphs, k, directed) if unit == "nodes" else side
+
+
+def _counts(graphs: Sequence[Labelled], k: int) -> tuple[Array, Array]:
+    """Ones and ordered pairs, each as graphs x K x K."""
+    edges = np.array([edge_counts(adjacency, labels, k) for adjacency, labels in graphs])
+    return edges, ordered_pairs(np.array([np.bincount(labels, minlength=k) for _, labels in graphs]))
+
+
+def _between_graphs(edges: Array, pairs: Array) -> Side:
+    """Each graph counts once, in the blocks that it has."""
+    present = pairs > 0
+    count = present.sum(axis=0)
+    each = ratio(edges, pairs)
+    estimate = ratio(each.sum(axis=0), count)
+    factor = present * ratio(each - estimate, np.sqrt(count * (count - 1)))
+    effective_pairs = ratio(count**2, ratio(1, pairs).sum(axis=0))
+    noise = ratio(estimate * (1 - estimate), effective_pairs)
+    return Side(
+        estimate, effective_pairs, sparse.csr_array(factor), noise, count - 1, len(edges) - 1
+    )
+
+
+def _between_nodes(side: Side, graphs: Sequence[Labelled], k: int, directed: bool) -> Side:
+    """The jackknife that leaves out one node at a time, within each community."""
+    rows, columns = block_index(k, directed)
+    block = np.zeros((k, k), int)
+    block[columns, rows] = block[rows, columns] = np.arange(len(rows))
+    factors, df, total_df = [sparse.csr_array((0, len(rows)))], np.zeros(len(rows)), 0
+    for adjacency, labels, copies in _cohorts(graphs):
+        sizes = np.bincount(labels, minlength=k)
+        counts = neighbour_counts(adjacency, labels, k)
+        if directed:
+            counts = sparse.hstack([counts, neighbour_counts(adjacency.T.tocsr(), labels, k)])
+        pairs = copies * distinct_counts(ordered_pairs(sizes), directed)
+        for u in np.flatnonzero(sizes > 1):
+            touched = np.r_[block[u], block[:, u]] if directed else block[u]
+            # A node holds 1/n of a block's pairs, or 2/n inside its own community.
+            remaining = 1 - np.where(rows == columns, 2, 1)[touched] / sizes[u]
+            scale = ratio(np.sqrt(1 - 1 / sizes[u]), side.pairs[touched] * remaining)
+            root = _scatter_root(counts, np.flatnonzero(labels == u)) * scale
+            places = np.tile(touched, len(root)), np.arange(len(root) + 1) * len(touched)
+            factors.append(sparse.csr_array((root.ravel(), *places), (len(root), len(rows))))
+        df += (pairs > 0) * (np.minimum(sizes[rows], sizes[columns]) - 1)
+        total_df += int(np.maximum(sizes - 1, 0).sum())
+    factor = sparse.vstack(factors, format="csr")
+    factor.sum_duplicates()
+    # Each edge is left out twice, once with each end.
+    noise = 2 * ratio(side.estimate * (1 - side.estimate), side.pairs)
+    return replace(side, factor=factor, edge_noise=noise, df=df, total_df=total_df)
+
+
+def _cohorts(graphs: Sequence[Labelled]) -> list[tuple[sparse.csr_array, Array, int]]:
+    """Sum the graphs that may be on the same nodes.
+
+    If they are, their nodes must not count twice. If they are not, summing only costs precision.
+    """
+    groups: dict[bytes, list[Labelled]] = {}
+    for graph in graphs:
+        groups.setdefault(graph.labels.tobytes(), []).append(graph)
+    return [
+        (
+            sum((graph.adjacency.astype(np.int32) for graph in rest), first.adjacency),
+            first.labels,
+            1 + len(rest),
+        )
+        for first, *rest in groups.values()
+    ]
+
+
+def _scatter_root(counts: sparse.csr_array, nodes: Array) -> Array:
+    """A small R with R'R = the centred sums of squares and products of these rows."""
+    width = counts.shape[1]
+    products, total = np.zeros((width, width)), np.zeros(width)
+    for chunk in np.array_split(nodes, 1 + len(nodes) * width // _CHUNK_CELLS):
+        values = counts[chunk].toarray().astype(float)
+        products += values.T @ values
+        total += values.sum(axis=0)
+    values, vectors = np.linalg.eigh(products - np.outer(total, total) / len(nodes))
+    keep = values > 1e-9 * max(values[-1], 1)
+    return (vectors[:, keep] * np.sqrt(values[keep])).T
