@@ -7,7 +7,7 @@ LIMITS = {
     "edges": 200_000_000,
     "communities": 200,
     "replicates": 10_000_000,
-    "bytes of text": 4_000_000_000,
+    "bytes": 4_000_000_000,
 }
 
 

@@ -1,0 +1,3 @@
+from frobnet.cli import main
+
+raise SystemExit(main())

@@ -1,0 +1,90 @@
+"""`frobnet compare`: read the files, run the test, print the result."""
+
+import io
+import json
+import sys
+import warnings
+from argparse import Namespace
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from frobnet.api import compare
+from frobnet.errors import FrobnetWarning, InputError
+from frobnet.graphs.raw import RawGraph
+from frobnet.readers.graph_files import GraphOptions, read_graphs
+from frobnet.readers.label_files import read_label_file
+from frobnet.readers.table import TextOptions
+from frobnet.results import Comparison
+
+_PASSED_ON = (
+    *("k", "method", "unit", "match", "adjust_density", "alpha"),
+    *("directed", "threshold", "density", "repeats"),
+)
+
+
+def run(arguments: Namespace) -> None:
+    if arguments.figure and arguments.figure.suffix.lower() not in (".png", ".pdf", ".svg"):
+        raise InputError(f"{arguments.figure}: a figure's name must end in .png, .pdf or .svg.")
+    text = TextOptions(
+        arguments.encoding, arguments.delimiter, arguments.decimal, arguments.header, progress=True
+    )
+    options = GraphOptions(text, arguments.format, arguments.weight, arguments.variable)
+    g, labels_g = _read_side(arguments.g, arguments.labels_g, options)
+    h, labels_h = _read_side(arguments.h, arguments.labels_h, options)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FrobnetWarning)  # the result carries them
+        result = compare(
+            g,
+            h,
+            labels_g=labels_g or arguments.label_attribute,
+            labels_h=labels_h or arguments.label_attribute,
+            rng=arguments.seed,
+            progress=True,
+            **{name: getattr(arguments, name) for name in _PASSED_ON},
+        )
+
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    if arguments.json:
+        print(json.dumps(_as_json(result), indent=1, allow_nan=False))
+        for warning in result.warnings:
+            print(f"frobnet: warning: {warning}", file=sys.stderr)
+    else:
+        print(result)
+    if arguments.figure:
+        from frobnet.figures.blocks import block_figure
+        from frobnet.figures.style import save
+
+        save(block_figure(result), [arguments.figure])
+
+
+def _read_side(
+    paths: list[Path], label_paths: list[Path] | None, options: GraphOptions
+) -> tuple[list[RawGraph], list[Any]]:
+    files = [read_label_file(path, options.text) for path in label_paths or []]
+    known_nodes = set().union(*(file.nodes for file in files))
+    graphs = [graph for path in paths for graph in read_graphs(path, options, known_nodes)]
+    if not files:
+        return graphs, []
+    if len(files) not in (1, len(graphs)):
+        raise InputError(
+            f"{files[0].table.path}: {len(files)} label files for {len(graphs)} graphs. "
+            "Give one file for all the graphs of a side, or one for each."
+        )
+    labels = []
+    for index, graph in enumerate(graphs):
+        label_set, notes = files[index % len(files)].labels_for(graph)
+        graphs[index] = replace(graph, notes=graph.notes + notes)
+        labels.append(label_set)
+    return graphs, labels
+
+
+def _as_json(result: Comparison) -> dict[str, Any]:
+    fields = ("pvalue", "statistic", "k", "method", "unit", "alpha", "parts", "notes", "warnings")
+    content = {name: getattr(result, name) for name in fields}
+    for side, sample in (("g", result.g), ("h", result.h)):
+        content[side] = {
+            name: getattr(sample, name) for name in ("sources", "nodes", "edges", "directed", "notes")
+        }
+    return content | {"blocks": result.blocks.to_dict("records")}

@@ -1,0 +1,1 @@
+"""Files as people save them, read the same as clean ones."""

@@ -1,0 +1,80 @@
+"""The one place where bytes become text."""
+
+import codecs
+import gzip
+import unicodedata
+import zlib
+from pathlib import Path
+
+from frobnet.errors import InputError
+from frobnet.limits import LIMITS, check_limit
+
+# UTF-32 comes first: its little-endian mark begins with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8",
+}
+_SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+def read_bytes(path: Path) -> bytes:
+    """The file's content, unzipped if it is gzipped."""
+    try:
+        check_limit("bytes", path.stat().st_size, path)
+        data = path.read_bytes()
+    except OSError as error:
+        raise unreadable(path, error) from None
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    unzipped = bytearray()
+    try:
+        with gzip.open(path) as file:
+            while len(unzipped) <= LIMITS["bytes"] and (chunk := file.read(1 << 24)):
+                unzipped += chunk
+    except (OSError, EOFError, zlib.error):
+        raise InputError(f"{path}: the gzip data is cut short or damaged. Copy it again.") from None
+    check_limit("bytes", len(unzipped), path)
+    return bytes(unzipped)
+
+
+def unreadable(path: Path, error: OSError) -> InputError:
+    return InputError(f"{path}: cannot be read ({error.strerror}). Check the path.")
+
+
+def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
+    """The text, with \\n line ends, and a note of any guess about its encoding."""
+    data, notes = read_bytes(path), []
+    if data.startswith(_SPREADSHEETS):
+        raise InputError(f"{path}: this is a spreadsheet or an archive. Save it as CSV or text.")
+    marked = next((name for mark, name in _MARKS.items() if data.startswith(mark)), None)
+    encoding = marked or encoding or _unmarked_utf16(data)
+    try:
+        try:
+            text = data.decode(encoding or "utf-8")
+        except UnicodeDecodeError:
+            if encoding:
+                raise
+            text = data.decode("cp1252")
+            notes.append("not UTF-8, so read as Windows-1252")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(
+            f"{path}, line {line}: this is not {encoding or 'UTF-8 or Windows-1252'} text. "
+            "Save the file as UTF-8."
+        ) from None
+    except LookupError:
+        raise InputError(f"{encoding!r} is not a known encoding. Try utf-8 or cp1252.") from None
+    if "\0" in text:
+        raise InputError(f"{path}: this is not a text file. Check the file and its extension.")
+    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    return unicodedata.normalize("NFC", text.replace("\r", "\n").rstrip("\x1a")), notes
+
+
+def _unmarked_utf16(data: bytes) -> str | None:
+    even, odd = data[0:400:2], data[1:400:2]
+    if odd.count(0) > len(odd) / 2 > even.count(0):
+        return "utf-16-le"
+    return "utf-16-be" if even.count(0) > len(even) / 2 > odd.count(0) else None
