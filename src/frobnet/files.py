@@ -1,5 +1,6 @@
 """Writing results whole or not at all, and reading them back."""
 
+import hashlib
 import json
 import os
 from collections.abc import Iterator
@@ -14,7 +15,10 @@ if TYPE_CHECKING:
 
 # A spreadsheet would run a cell that starts with one of these. An apostrophe marks it as text.
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
-_TEXT_COLUMNS = ("subject", "period", "pair", "ratio", "region", "cond", "cell", "paper", "ours")
+_TEXT_COLUMNS = (
+    *("subject", "period", "pair", "ratio", "region", "source", "target", "cond"),
+    *("cell", "paper", "ours"),
+)
 
 
 @contextmanager
@@ -85,6 +89,11 @@ def load_table(path: Path) -> "pd.DataFrame":
         float_precision="round_trip",
     )
     return table.rename(columns=restored)
+
+
+def sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def _separator(path: Path) -> str:

@@ -6,6 +6,7 @@ LIMITS = {
     "nodes": 20_000_000,
     "edges": 200_000_000,
     "communities": 200,
+    "regions": 2_000,
     "replicates": 10_000_000,
     "bytes": 4_000_000_000,
 }

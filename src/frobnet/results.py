@@ -46,7 +46,9 @@ class Comparison:
     warnings: tuple[str, ...]
 
     def __repr__(self) -> str:
-        verdict = "The graphs differ" if self.pvalue <= self.alpha else "No evidence of a difference"
+        verdict = (
+            "The graphs differ" if self.pvalue <= self.alpha else "No evidence of a difference"
+        )
         lines = [
             f"{verdict} at level {self.alpha:g}: p = {self.pvalue:.3g}",
             f"Method {self.method}, unit {self.unit} ({_UNIT_MEANING[self.unit]}), "

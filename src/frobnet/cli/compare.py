@@ -85,6 +85,7 @@ def _as_json(result: Comparison) -> dict[str, Any]:
     content = {name: getattr(result, name) for name in fields}
     for side, sample in (("g", result.g), ("h", result.h)):
         content[side] = {
-            name: getattr(sample, name) for name in ("sources", "nodes", "edges", "directed", "notes")
+            name: getattr(sample, name)
+            for name in ("sources", "nodes", "edges", "directed", "notes")
         }
     return content | {"blocks": result.blocks.to_dict("records")}

@@ -8,7 +8,7 @@ import frobnet
 from frobnet.errors import InputError, listing
 from frobnet.files import whole_file
 
-PARTS = ("Snakefile", "workflow", "config", "envs", "scripts")
+PARTS = ("Snakefile", "workflow", "profiles", "config", "envs", "scripts")
 
 
 def workflow_root() -> Path:

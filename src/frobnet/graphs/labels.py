@@ -58,7 +58,9 @@ def _as_label_set(labels: Any, graph: RawGraph, source: str) -> LabelSet:
     if isinstance(labels, Mapping):
         return LabelSet(source, list(labels.values()), text_index(labels))
     if isinstance(labels, pd.DataFrame) and labels.shape[1] in (1, 2):
-        labels = (labels.set_index(labels.columns[0]) if labels.shape[1] == 2 else labels).iloc[:, 0]
+        labels = (labels.set_index(labels.columns[0]) if labels.shape[1] == 2 else labels).iloc[
+            :, 0
+        ]
     if isinstance(labels, pd.Series):
         nodes = text_index(labels.index)
         if graph.names is None:

@@ -140,7 +140,9 @@ def _as_raw(graph: Any, source: str) -> RawGraph:
         try:
             matrix = np.asarray(np.ma.filled(graph, 0) if np.ma.isMA(graph) else graph)
         except ValueError:
-            raise InputError(f"{source}: the rows differ in length. Give a square matrix.") from None
+            raise InputError(
+                f"{source}: the rows differ in length. Give a square matrix."
+            ) from None
         return RawGraph(source, matrix)
     raise InputError(
         f"{source}: a {type(graph).__name__} is not a graph. Give a NumPy, SciPy sparse, pandas "

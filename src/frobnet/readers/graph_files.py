@@ -82,7 +82,9 @@ def _gml(path: Path, options: GraphOptions) -> list[RawGraph]:
     return [_from_document(path, graph, options, ("GML", *notes))]
 
 
-def _from_document(path: Path, graph: Any, options: GraphOptions, notes: tuple[str, ...]) -> RawGraph:
+def _from_document(
+    path: Path, graph: Any, options: GraphOptions, notes: tuple[str, ...]
+) -> RawGraph:
     keys = {key for _, _, values in graph.edges(data=True) for key in values}
     if options.weight is not None and options.weight not in keys:
         raise InputError(
@@ -153,7 +155,9 @@ def _from_array(source: str, array: Any, options: GraphOptions) -> list[RawGraph
     if sparse.issparse(array):
         return [RawGraph(source, sparse.csr_array(array), notes=("a sparse matrix",))]
     if array.ndim == 3 and len(array):
-        return [RawGraph(f"{source}[{i}]", each, notes=("a matrix",)) for i, each in enumerate(array)]
+        return [
+            RawGraph(f"{source}[{i}]", each, notes=("a matrix",)) for i, each in enumerate(array)
+        ]
     if array.ndim == 2 and array.shape[1] in (2, 3) and options.format != "matrix":
         if options.format == "edges" or len(array) > 3:
             weights = array[:, 2].astype(float) if array.shape[1] == 3 else None

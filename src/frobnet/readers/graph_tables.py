@@ -64,7 +64,11 @@ def _matrix_shape(table: Table, header: bool | None) -> tuple[int, bool] | None:
         blank_diagonal = above == 1 and not any(map(is_number, np.diagonal(cells)))
         blank_diagonal = blank_diagonal and all(map(is_value, cells[0]))
         has_corner = (header or not is_number(corner)) and not blank_diagonal
-        if has_corner and _are_names(names, True) and (width > 3 or set(names) == set(cells[above:, 0])):
+        if (
+            has_corner
+            and _are_names(names, True)
+            and (width > 3 or set(names) == set(cells[above:, 0]))
+        ):
             if set(names) & set(cells[above:, 0]):
                 return above, True
     if rows == width and not header:
@@ -111,8 +115,10 @@ def _named_ends(table: Table) -> tuple[int, list[int]] | None:
     for row, cells in enumerate(table.cells[:MOST_TITLE_LINES]):
         keys = [column_key(cell) for cell in cells[:50]]
         for source, target in _END_COLUMNS:
-            if source in keys and target in keys and (
-                cells[keys.index(source)] not in table.cells[row + 1 : row + 51, 0]
+            if (
+                source in keys
+                and target in keys
+                and (cells[keys.index(source)] not in table.cells[row + 1 : row + 51, 0])
             ):
                 return row, [keys.index(source), keys.index(target)]
     return None

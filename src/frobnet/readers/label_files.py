@@ -40,7 +40,9 @@ class LabelFile:
         cells = self.table.cells
         above = (_above_column if cells.shape[1] == 1 else _above_table)(cells, graph)
         body = self.table.below(above)
-        node, label = self._columns([column_key(cell) for cell in cells[above - 1]] if above else [])
+        node, label = self._columns(
+            [column_key(cell) for cell in cells[above - 1]] if above else []
+        )
         values = np.where(body.cells[:, label] == "", None, body.cells[:, label])  # type: ignore[call-overload]
         nodes = None if node is None else text_index(body.cells[:, node])
         notes = tuple(f"labels: {note}" for note in body.notes)

@@ -130,7 +130,9 @@ def _rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:
                     raise csv.Error
                 yield number, cells
     except csv.Error:
-        raise InputError(f"{path}, near line {number}: a quote is never closed. Close it.") from None
+        raise InputError(
+            f"{path}, near line {number}: a quote is never closed. Close it."
+        ) from None
 
 
 def _usual_width(rows: Iterable[list[str]]) -> int:

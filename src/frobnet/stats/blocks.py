@@ -30,6 +30,14 @@ def distinct_counts(ordered: Array, directed: bool) -> Array:
     return ordered[..., rows, columns] // np.where((rows == columns) & (not directed), 2, 1)
 
 
+def square(distinct: Array, k: int) -> Array:
+    """The symmetric K x K matrices that these undirected blocks fill."""
+    rows, columns = block_index(k, False)
+    matrix = np.empty((*distinct.shape[:-1], k, k), distinct.dtype)
+    matrix[..., rows, columns] = matrix[..., columns, rows] = distinct
+    return matrix
+
+
 def neighbour_counts(adjacency: sparse.csr_array, labels: Array, k: int) -> sparse.csr_array:
     """Node x community: how many edges each node sends to each community."""
     # Sparse arrays add up repeated entries, so relabelling the columns is all it takes.

@@ -14,6 +14,8 @@ from frobnet.stats.units import Side
 
 CALIBRATED = "calibrated"
 # How alpha is shared between a shift of all blocks, many small changes and one large change.
+# Where nodes or graphs vary, overall density is the noisiest direction, so the shift gets less.
+BINOMIAL_SHARES = {"shift": 0.9, "spread": 0.05, "largest": 0.05}
 SHARES = {"shift": 0.8, "spread": 0.1, "largest": 0.1}
 SMALLEST_PVALUE = 1e-300
 
@@ -39,7 +41,9 @@ class CalibratedTest:
         return difference - np.hypot(h_down, g_up), difference + np.hypot(h_up, g_down)
 
 
-def calibrated_test(g: Side, h: Side, *, adjust_density: bool = False, detected: bool = False) -> CalibratedTest:
+def calibrated_test(
+    g: Side, h: Side, *, adjust_density: bool = False, detected: bool = False
+) -> CalibratedTest:
     harmonic = ratio(g.pairs * 1.0 * h.pairs, g.pairs + h.pairs)
     if adjust_density:
         g, h = _at_common_density(g, h, harmonic)
@@ -64,8 +68,9 @@ def calibrated_test(g: Side, h: Side, *, adjust_density: bool = False, detected:
         # Detection moves edges between blocks. Weighting by pairs alone lets those moves cancel.
         weights = harmonic if detected else ratio(harmonic, np.sqrt(bernoulli))
         parts = {"shift": _shift_pvalue(g, h, weights, binomial), **parts}
-    total = sum(SHARES[name] for name in parts)
-    pvalue = np.min([_sidak(p, total / SHARES[name]) for name, p in parts.items()], axis=0)
+    shares = BINOMIAL_SHARES if g.factor is None else SHARES
+    total = sum(shares[name] for name in parts)
+    pvalue = np.min([_sidak(p, total / shares[name]) for name, p in parts.items()], axis=0)
     return CalibratedTest(
         statistic, np.maximum(pvalue, SMALLEST_PVALUE), parts, block_pvalues, (g, h), inflation, df
     )
@@ -142,7 +147,10 @@ def _shift_pvalue(g: Side, h: Side, weights: Array, binomial: list[Array]) -> Ar
     )
     shift = np.abs((weights * (h.estimate - g.estimate)).sum(axis=-1))
     half_step = (weights * (ratio(0.5, g.pairs) + ratio(0.5, h.pairs))).max(axis=-1)
-    return _two_sided(ratio(np.maximum(shift - half_step, 0), np.sqrt(variance)), df)
+    spread = np.sqrt(variance)
+    # The continuity correction guards against rare edges. Past some 25 of them it fades.
+    correction = half_step * np.minimum(1, ratio(10 * half_step, spread))
+    return _two_sided(ratio(np.maximum(shift - correction, 0), spread), df)
 
 
 def _correlation_sum(g: Side, h: Side, variance: Array) -> float:

@@ -28,7 +28,9 @@ def detect_communities(adjacency: Adjacency, k: int, directed: bool) -> Array:
 
     # Nodes that the eigenvectors miss, such as isolated ones, fit the sparsest community best.
     degree = adjacency.sum(axis=0) + adjacency.sum(axis=1)
-    labels = np.full(len(placed), (np.bincount(found, degree[placed]) / np.bincount(found)).argmin())
+    labels = np.full(
+        len(placed), (np.bincount(found, degree[placed]) / np.bincount(found)).argmin()
+    )
     labels[placed] = found
     return np.argsort(np.argsort(np.unique(labels, return_index=True)[1]))[labels]
 

@@ -52,7 +52,10 @@ def allow_for_detection(
     null = pooled_matrix([graph for group in groups for graph in group], k)[0]
     biases, noises, worst = [], [], 0.0
     bar = tqdm(
-        desc="Repeating detection", total=DRAWS * sum(map(len, groups)), disable=not progress, delay=2
+        desc="Repeating detection",
+        total=DRAWS * sum(map(len, groups)),
+        disable=not progress,
+        delay=2,
     )
     for group in groups:
         sizes = np.array([len(labels) for _, labels in group], float)

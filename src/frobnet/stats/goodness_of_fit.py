@@ -74,7 +74,9 @@ def sequential_k(
     return steps[-1].k, steps
 
 
-def _extremes(graph: Adjacency, labels: Array, matrix: Array, scale: Array, directed: bool) -> Array:
+def _extremes(
+    graph: Adjacency, labels: Array, matrix: Array, scale: Array, directed: bool
+) -> Array:
     """The residual matrix as sparse minus low rank, so that it is never formed."""
     if not scale.any():
         return np.zeros(1 if directed else 2)

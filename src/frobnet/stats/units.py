@@ -71,7 +71,9 @@ def summarise(graphs: Sequence[Labelled], k: int, directed: bool, unit: str) -> 
 def _counts(graphs: Sequence[Labelled], k: int) -> tuple[Array, Array]:
     """Ones and ordered pairs, each as graphs x K x K."""
     edges = np.array([edge_counts(adjacency, labels, k) for adjacency, labels in graphs])
-    return edges, ordered_pairs(np.array([np.bincount(labels, minlength=k) for _, labels in graphs]))
+    return edges, ordered_pairs(
+        np.array([np.bincount(labels, minlength=k) for _, labels in graphs])
+    )
 
 
 def _between_graphs(edges: Array, pairs: Array) -> Side:

@@ -1,0 +1,48 @@
+PYTHON ?= python3
+BIN := .venv/bin
+SNAKEMAKE := $(BIN)/python -m snakemake
+PIN := $(BIN)/uv pip compile --quiet --universal --generate-hashes --no-header --no-annotate \
+	--python-version 3.11 pyproject.toml --extra slurm
+
+.PHONY: all test lint reference check-reference check-install validate benchmark pins
+
+all: .venv/requirements.installed
+	$(SNAKEMAKE) --cores 8
+
+test: .venv/requirements-dev.installed
+	FROBNET_OFFLINE=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(TESTS)
+
+lint: .venv/requirements-dev.installed
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/python -m mypy
+	$(BIN)/python -m snakefmt --check Snakefile workflow
+	FROBNET_OFFLINE=1 $(SNAKEMAKE) --lint
+
+reference: .venv/requirements.installed
+	.ci/reference refresh
+
+check-reference: .venv/requirements.installed
+	.ci/reference check
+
+check-install: .venv/requirements-dev.installed
+	.ci/install
+
+validate: .venv/requirements.installed
+	FROBNET_OFFLINE=1 $(BIN)/python -m validation $(CASES)
+
+benchmark: .venv/requirements-dev.installed
+	FROBNET_OFFLINE=1 $(BIN)/python -m benchmarks $(CASES)
+
+# Snakemake copies a conda file before it builds it, so that file cannot point to the pins.
+pins: .venv/requirements-dev.installed
+	$(PIN) --group build --output-file envs/requirements.txt
+	$(PIN) --group dev --constraint envs/requirements.txt --output-file envs/requirements-dev.txt
+	sed -i.old '/^      - /d' envs/frobnet.yaml && rm envs/frobnet.yaml.old
+	sed -n 's/^\([a-z].*\) \\$$/      - \1/p' envs/requirements.txt >> envs/frobnet.yaml
+
+.venv/%.installed: envs/%.txt pyproject.toml
+	test -x $(BIN)/python || $(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --require-hashes -r $<
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check --no-deps --no-build-isolation -e .
+	touch .venv/requirements.installed $@

@@ -1,0 +1,14 @@
+# A start for your own study. Change the paths and the periods.
+name: study
+simulation:
+  enabled: false
+fmri:
+  source: study
+  study:
+    samples: study/samples.tsv
+    atlas: study/atlas.nii.gz
+    delay: 5
+    periods:
+      faces: [face]
+      houses: [house]
+      rest: []

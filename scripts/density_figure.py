@@ -1,0 +1,12 @@
+"""Draw how K and the verdicts move with the density."""
+
+from frobnet.figures.fmri import density_figure
+from frobnet.figures.palette import DATASETS
+from frobnet.figures.style import save
+from frobnet.files import load_table
+from job import Job
+
+
+def main(job: Job) -> None:
+    sweep, data = load_table(job.input("sweep")), DATASETS[job.wildcards["dataset"]]
+    save(density_figure(sweep, job.settings["alpha"], data), [job.output("png"), job.output("pdf")])

@@ -1,0 +1,9 @@
+"""Simulate the points of Figure 1."""
+
+from frobnet.files import write_table
+from frobnet.simulation.tables import figure1_table
+from job import Job
+
+
+def main(job: Job) -> None:
+    write_table(job.output("rates"), figure1_table(**job.settings))

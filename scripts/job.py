@@ -1,0 +1,53 @@
+"""Run one script for a rule: `job.py SCRIPT LOG`, with the job as JSON on standard input."""
+
+import importlib
+import json
+import sys
+import traceback
+from contextlib import suppress
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Job:
+    settings: dict[str, Any]
+    wildcards: dict[str, str]
+    inputs: dict[str, list[Path]]
+    outputs: dict[str, list[Path]]
+
+    def input(self, name: str) -> Path:
+        (path,) = self.inputs[name]
+        return path
+
+    def output(self, name: str) -> Path:
+        (path,) = self.outputs[name]
+        return path
+
+
+def run(script: str, log: Path, given: dict[str, Any]) -> int:
+    # Last on the path, so that a conda environment lends its own libraries to the package.
+    sys.path.append(given["package_folder"])
+    from frobnet.errors import InputError
+
+    inputs, outputs = (
+        {name: [Path(path) for path in paths] for name, paths in given[side].items()}
+        for side in ("inputs", "outputs")
+    )
+    job = Job(given["settings"], given["wildcards"], inputs, outputs)
+    failure = ""
+    try:
+        importlib.import_module(script).main(job)
+    except InputError as error:
+        failure = f"Error: {error}\n"
+    except Exception:
+        failure = f"Error: {script} failed unexpectedly.\n{traceback.format_exc()}"
+    sys.stderr.write(failure)
+    with suppress(OSError):  # a full disk must not hide the message above
+        log.write_text(failure or f"Done: {json.dumps(job.settings)}\n", encoding="utf-8")
+    return int(bool(failure))
+
+
+if __name__ == "__main__":
+    sys.exit(run(sys.argv[1], Path(sys.argv[2]), json.load(sys.stdin)))

@@ -1,0 +1,11 @@
+"""Compute the exact law of T and its distance from the normal."""
+
+from frobnet.files import write_table
+from frobnet.simulation.normal_limit import normal_limit
+from job import Job
+
+
+def main(job: Job) -> None:
+    distances, laws = normal_limit(**job.settings)
+    write_table(job.output("distances"), distances)
+    write_table(job.output("laws"), laws)

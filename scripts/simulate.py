@@ -1,0 +1,12 @@
+"""Simulate one batch of cells."""
+
+from frobnet.files import write_table
+from frobnet.simulation.grid import Cell, Model
+from frobnet.simulation.tables import simulate
+from job import Job
+
+
+def main(job: Job) -> None:
+    settings = dict(job.settings)
+    model, cells = Model(*settings.pop("model")), [Cell(*cell) for cell in settings.pop("cells")]
+    write_table(job.output("rates"), simulate(model, cells, **settings), exact=True)

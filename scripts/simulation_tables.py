@@ -1,0 +1,20 @@
+"""Gather the batches into Tables 2, 3, 6 and 7 and the audit."""
+
+import pandas as pd
+
+from frobnet.files import load_table, write_table, write_text
+from frobnet.report.grids import Scores, simulation_grids
+from frobnet.report.latex import latex
+from frobnet.simulation.tables import audit_table, paper_tables
+from job import Job
+
+
+def main(job: Job) -> None:
+    rates = pd.concat(map(load_table, job.inputs["rates"]))
+    tables = paper_tables(rates, job.settings["epsilon"]).items()
+    for (number, table), csv, tex in zip(
+        tables, job.outputs["csv"], job.outputs["tex"], strict=True
+    ):
+        write_table(csv, table)
+        write_text(tex, latex(simulation_grids(number, table, Scores())))
+    write_table(job.output("audit"), audit_table(rates))

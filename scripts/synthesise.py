@@ -1,0 +1,21 @@
+"""Write the synthetic subjects as MATLAB files, and the communities planted in them."""
+
+import pandas as pd
+
+from frobnet.files import write_table
+from frobnet.fmri.starplus import REGIONS
+from frobnet.fmri.synthetic import planted_communities, synthetic_subject
+from frobnet.fmri.tables import community_table
+from frobnet.sources.store import write_synthetic
+from job import Job
+
+
+def main(job: Job) -> None:
+    seed, planted = job.settings["seed"], []
+    for path in job.outputs["mat"]:
+        subject = path.stem
+        write_synthetic(path, synthetic_subject(seed, subject))
+        planted.append(
+            community_table(subject, REGIONS, {"all": planted_communities(seed, subject)})
+        )
+    write_table(job.output("planted"), pd.concat(planted).drop(columns="period"))

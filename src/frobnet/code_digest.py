@@ -1,0 +1,37 @@
+"""A hash of the code behind a script, so that an edit reruns exactly the jobs that use it."""
+
+import hashlib
+import re
+from functools import cache
+from pathlib import Path
+
+_PACKAGE = Path(__file__).parent
+_IMPORT = re.compile(r"^\s*from frobnet((?:\.\w+)*) import (\([^)]*\)|.*)", re.MULTILINE)
+_DATA = (".csv", ".html", ".css")
+
+
+def code_digest(script: Path) -> str:
+    """Covers the script, the package's modules that it imports at any depth, and their data."""
+    files, waiting = set(), [script]
+    while waiting:
+        if (path := waiting.pop()) not in files:
+            files.add(path)
+            waiting += _used_by(path)
+    hashes = sorted(hashlib.sha256(path.read_bytes()).digest() for path in files)
+    return hashlib.sha256(b"".join(hashes)).hexdigest()[:16]
+
+
+@cache
+def _used_by(path: Path) -> list[Path]:
+    if path.suffix != ".py":
+        return []
+    text = path.read_text(encoding="utf-8")
+    candidates = []
+    for module, names in _IMPORT.findall(text):
+        base = _PACKAGE.joinpath(*module.split("."))
+        for stem in (base, *(base / name for name in re.findall(r"\w+", names))):
+            if stem != _PACKAGE:
+                candidates += [stem.with_suffix(".py"), stem / "__init__.py"]
+    if "__file__" in text:  # the module reads files that lie beside it
+        candidates += [file for file in path.parent.rglob("*") if file.suffix in _DATA]
+    return [file for file in candidates if file.is_file()]

@@ -1,0 +1,1 @@
+"""Figures from finished tables, in one style. Nothing here computes a statistic."""

@@ -1,0 +1,84 @@
+"""Figures 2-4, and how K and the verdicts move with the density."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter
+
+from frobnet.figures.palette import COMMUNITY_MARKERS, METHODS, community_colour
+from frobnet.figures.style import GUIDE, panels, shared_legend
+from frobnet.stats.arrays import Array
+
+_FONT = 8.5
+
+
+def graph_figure(
+    adjacency: Array, labels: Array, regions: Sequence[str], angles: Array, title: str
+) -> Figure:
+    """The page grows with the number of regions and their names, so that labels never meet."""
+    radius = max(1.6, len(regions) * 1.25 * _FONT / 72 / (2 * np.pi))
+    reach = radius + 0.2 + 0.8 * _FONT / 72 * max(map(len, regions))
+    width, height = 2 * reach + 0.2, 2 * reach + 1.1
+    figure = Figure((width, height))
+    axes = figure.add_axes((0, 0.55 / height, 1, 2 * reach / height), aspect="equal")
+    axes.set(xlim=(-reach, reach), ylim=(-reach, reach))
+    axes.set_axis_off()
+    points = radius * np.column_stack([np.cos(angles), np.sin(angles)])
+    ends = np.argwhere(np.triu(adjacency))
+    colours = [community_colour(a) if a == b else "0.35" for a, b in labels[ends]]
+    axes.add_collection(LineCollection(list(points[ends]), colors=colours, lw=0.7, alpha=0.6))
+    for label in np.unique(labels):
+        axes.scatter(
+            *points[labels == label].T,
+            s=55,
+            color=community_colour(label),
+            marker=COMMUNITY_MARKERS[label % len(COMMUNITY_MARKERS)],
+            edgecolors="white",
+            linewidths=0.5,
+            zorder=3,
+            label=f"Community {label + 1}",
+        )
+    for name, angle, point in zip(regions, angles, points, strict=True):
+        left = point[0] < 0
+        axes.annotate(
+            name,
+            point * (1 + 0.11 / radius),
+            rotation=np.degrees(angle) + 180 * left,
+            rotation_mode="anchor",
+            ha="right" if left else "left",
+            va="center",
+            fontsize=_FONT,
+        )
+    figure.suptitle(title, y=1 - 0.1 / height, wrap=True)
+    figure.legend(loc="lower center", ncols=4, columnspacing=0.8, handletextpad=0.1)
+    return figure
+
+
+def density_figure(sweep: pd.DataFrame, alpha: float, data: str) -> Figure:
+    readings = list(sweep.groupby("reading", sort=False))
+    figure, grid = panels(len(readings), 2, 1.1 + 2.1 * len(readings), sharex=True, sharey="col")
+    for (k_axes, verdict_axes), (reading, rows) in zip(grid, readings, strict=True):
+        for (density, k), count in rows.groupby(["density", "K"])["subject"].nunique().items():
+            k_axes.plot(density, k, "o", markersize=12, color="0.85")
+            k_axes.text(density, k, count, ha="center", va="center_baseline")
+        k_axes.set(title=f"Reading {reading}: subjects at each K", ylabel="K")
+        k_axes.set_ylim(0.5, sweep["K"].max() + 0.5)
+        k_axes.margins(x=0.08)
+        k_axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+        for method, look in METHODS.items():
+            if len(tests := rows[rows["method"] == method]):
+                shares = (tests["pvalue"] <= alpha).groupby(tests["density"]).mean()
+                verdict_axes.plot(shares.index, shares, **look._asdict())
+        verdict_axes.axhline(alpha, **GUIDE, label=f"Level {100 * alpha:g}%")
+        pairs = len(rows[["subject", "pair"]].drop_duplicates())
+        verdict_axes.set(title=f"Reading {reading}: verdicts on {pairs} pairs", ylim=(-0.04, 1.04))
+        verdict_axes.set_ylabel("Pairs that reject")
+        verdict_axes.yaxis.set_major_formatter(PercentFormatter(1))
+    for axes in grid[-1]:
+        axes.set_xlabel("Density of the graphs")
+    figure.suptitle(f"K and the verdicts against the density: {data}")
+    shared_legend(figure, 3)
+    return figure

@@ -1,0 +1,45 @@
+"""Colours, markers and names, shared by the figures and the report. Colour is never the only cue."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from frobnet.stats.arrays import Array
+
+
+class Look(NamedTuple):
+    label: str
+    color: str
+    marker: str
+
+
+# Okabe and Ito's colour-blind safe set, then three of Paul Tol's.
+COMMUNITY_COLOURS = (
+    *("#0072B2", "#E69F00", "#009E73", "#CC79A7", "#56B4E9", "#D55E00", "#F0E442"),
+    *("#332288", "#999933", "#882255"),
+)
+COMMUNITY_MARKERS = "os^DvPX<>p*"
+METHODS = {
+    "frobenius-theorem": Look("Frobenius, theorem's rule", "#E69F00", "s"),
+    "frobenius-plugin": Look("Frobenius, plug-in rule", "#D55E00", "^"),
+    "calibrated": Look("Calibrated test", "#0072B2", "o"),
+    "asymp-normal": Look("Asymp-Normal", "#009E73", "D"),
+    "permutation": Look("Permutation test", "#0072B2", "o"),
+    "permutation-holm": Look("Permutation test, Holm", "#56B4E9", "v"),
+}
+DATASETS = {
+    "starplus": "StarPlus data",
+    "starplus-seven-roi": "StarPlus data, seven ROIs",
+    "synthetic": "SYNTHETIC data",
+    "study": "the study's data",
+}
+
+
+def community_colour(label: int) -> str:
+    return COMMUNITY_COLOURS[label % len(COMMUNITY_COLOURS)]
+
+
+def ring(labels: Array) -> Array:
+    """Each node's angle on a circle that keeps these communities together."""
+    place = np.argsort(np.argsort(labels, kind="stable"))
+    return np.pi / 2 - 2 * np.pi * (place + 0.5) / len(labels)

@@ -1,0 +1,100 @@
+"""Figure 1, the audit and the normal limit."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
+
+from frobnet.figures.palette import COMMUNITY_COLOURS, METHODS
+from frobnet.figures.style import GUIDE, panels, shared_legend
+
+_BARS = "bars: 95% Monte Carlo intervals"
+
+
+def figure1(table: pd.DataFrame, alpha: float) -> Figure:
+    figure, grid = panels(1, 2, 3.3, sharey=True)
+    for axes, (epsilon, rows) in zip(grid.flat, _null_first(table), strict=False):
+        _rate_axes(axes, rows, "n", epsilon, alpha)
+        axes.set_xlabel("Nodes in G")
+    grid[0, 0].set_ylabel("Runs that reject")
+    figure.suptitle(f"Figure 1: size and power on simulated graphs ({_BARS})")
+    shared_legend(figure, 3)
+    return figure
+
+
+def audit_figure(table: pd.DataFrame, alpha: float) -> Figure:
+    """One line a method: its mean over K and tau. The band spans the single cells."""
+    groups = _null_first(table)
+    columns = min(3, len(groups))
+    rows = -(-len(groups) // columns)
+    figure, grid = panels(rows, columns, 1.2 + 2.4 * rows, sharey=True)
+    for axes, (epsilon, cells) in zip(grid.flat, groups, strict=False):
+        means = cells.groupby(["method", "d"], as_index=False).agg(
+            value=("value", "mean"),
+            low=("value", "min"),
+            high=("value", "max"),
+            se=("se", lambda se: np.sqrt((se**2).sum()) / len(se)),
+        )
+        _rate_axes(axes, means, "d", epsilon, alpha)
+        for method, line in means.groupby("method"):
+            if method in METHODS:
+                colour = METHODS[method].color
+                axes.fill_between(line["d"], line["low"], line["high"], fc=colour, alpha=0.15)
+            else:
+                label = "Envelope: the most power a valid two-sided test has"
+                axes.axhline(line["value"].mean(), color="k", ls="--", lw=1, label=label, zorder=5)
+        axes.set_xlabel("Bootstraps d")
+        axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+    for axes in grid.flat[len(groups) :]:
+        axes.remove()
+    for axes in grid[:, 0]:
+        axes.set_ylabel("Runs that reject")
+    figure.suptitle(
+        f"Three tests on the same simulated graphs\nLines: mean over K and τ; bands: range; {_BARS}"
+    )
+    shared_legend(figure, 2)
+    return figure
+
+
+def normal_limit_figure(distances: pd.DataFrame, laws: pd.DataFrame) -> Figure:
+    figure, ((law_axes, limit_axes, rate_axes),) = panels(1, 3, 3.1)
+    for (d, law), marker, shade in zip(laws.groupby("d"), "s.", ("k", "0.55"), strict=True):
+        law_axes.plot(law["x"], law["density"], marker, color=shade, label=f"d = {d}")
+    x = np.linspace(-4, 4, 161)
+    law_axes.plot(x, np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi), **GUIDE, label="normal")
+    law_axes.set(title=f"Law of T, {laws['case'].iloc[0]}", xlabel="(T - μ) / σ", ylabel="Density")
+    law_axes.set_ylim(0, 1.45 * max(0.4, laws["density"].max()))
+    law_axes.legend(loc="upper right", borderaxespad=0)
+
+    cases = zip(distances.groupby("case", sort=False), COMMUNITY_COLOURS, "os^", strict=False)
+    for (case, rows), colour, marker in cases:
+        look = {"color": colour, "marker": marker}
+        limit_axes.loglog(rows["d"], rows["distance"], label=case, **look)
+        rate_axes.loglog(rows["sigma_dagger"], rows["weighted_distance"], **look)
+    span = distances["sigma_dagger"].agg(["min", "max"])
+    rate_axes.plot(span, 1 / span, **GUIDE, label="1 / σ†")
+    rate_axes.legend()
+    limit_axes.set(title="Proposition 3.4", xlabel="Bootstraps d", ylabel="sup |F - Φ|")
+    rate_axes.set(title="Proposition 3.5", xlabel="σ†", ylabel="sup (1 + |x|³) |F - Φ|")
+    for axis in (limit_axes.xaxis, limit_axes.yaxis, rate_axes.xaxis, rate_axes.yaxis):
+        axis.set_major_formatter(StrMethodFormatter("{x:g}"))
+        axis.set_minor_formatter("")
+    figure.suptitle("The normal limit of T, computed exactly: no Monte Carlo error")
+    figure.legend(*limit_axes.get_legend_handles_labels(), loc="outside lower center", ncols=3)
+    return figure
+
+
+def _null_first(table: pd.DataFrame) -> list[tuple[float, pd.DataFrame]]:
+    return sorted(table.groupby("epsilon"), key=lambda group: group[0] != 0)
+
+
+def _rate_axes(axes: Any, rows: pd.DataFrame, x: str, epsilon: float, alpha: float) -> None:
+    for method, look in METHODS.items():
+        if len(line := rows[rows["method"] == method]):
+            axes.errorbar(line[x], line["value"], 1.96 * line["se"], **look._asdict())
+    axes.axhline(alpha, **GUIDE, label=f"Level {100 * alpha:g}%")
+    axes.set_title(f"Power: ε = {epsilon:g}" if epsilon else "False alarms: no difference")
+    axes.set_ylim(-0.02, 1.03)
+    axes.yaxis.set_major_formatter(PercentFormatter(1))

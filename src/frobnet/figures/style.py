@@ -1,0 +1,56 @@
+"""The one matplotlib style, and saving without dates so that reruns give the same bytes."""
+
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+from matplotlib.figure import Figure
+
+from frobnet.files import whole_file
+
+WIDTH = 7.0  # inches: a page's text width, so that fonts print at their stated size
+GUIDE: dict[str, Any] = {"color": "0.25", "linewidth": 0.9, "linestyle": ":", "zorder": 1}
+_UNDATED: dict[str, dict[str, Any]] = {".pdf": {"CreationDate": None}, ".svg": {"Date": None}}
+
+matplotlib.rcdefaults()
+matplotlib.rcParams.update(
+    {
+        "font.size": 8.5,
+        "axes.titlesize": 9,
+        "figure.titlesize": 10,
+        "figure.labelsize": 8,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "lines.linewidth": 1.3,
+        "lines.markersize": 3.5,
+        "legend.frameon": False,
+        "savefig.dpi": 200,
+        "pdf.fonttype": 42,
+        "svg.hashsalt": "frobnet",
+        "text.parse_math": False,  # a label with dollar signs stays text
+    }
+)
+
+
+def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:
+    figure = Figure((WIDTH, height), layout="constrained")
+    return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def shared_legend(figure: Figure, columns: int) -> None:
+    entries = {
+        label: handle
+        for axes in figure.axes
+        for handle, label in zip(*axes.get_legend_handles_labels(), strict=True)
+    }
+    figure.legend(entries.values(), entries, loc="outside lower center", ncols=columns)
+
+
+def save(figure: Figure, paths: Iterable[Path]) -> None:
+    for path in paths:
+        with whole_file(path) as partial, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Glyph .* missing")
+            figure.savefig(partial, metadata=_UNDATED.get(path.suffix.lower()))
+        figure.set_layout_engine("none")  # every format keeps the first one's layout

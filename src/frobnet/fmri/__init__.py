@@ -1,0 +1,1 @@
+"""From regional time series to graphs, communities and tests. Nothing here touches a file."""

@@ -1,0 +1,120 @@
+"""One subject's communities, pairwise tests and false alarms."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from frobnet.fmri import permutation
+from frobnet.fmri.networks import choose_k, communities, correlation_graph
+from frobnet.fmri.permutation import PERMUTATION, PERMUTATION_HOLM
+from frobnet.fmri.recording import FEWEST_IMAGES, Periods, joined, no_signal
+from frobnet.stats import frobenius
+from frobnet.stats.arrays import Array, holm
+from frobnet.stats.blocks import block_estimate
+from frobnet.stats.goodness_of_fit import Step
+from frobnet.streams import stream
+
+TABLE4_COLUMNS = ["subject", "K", "pair", "method", "statistic", "pvalue"]
+FALSE_ALARM_COLUMNS = ["subject", "method", "splits", "value", "se"]
+_PERMUTATIONS_A_SPLIT = 199
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """The settings for one subject and reading. Each step draws from a stream of its own."""
+
+    subject: str
+    reading: str
+    seed: int
+    alpha: float
+    K: int | str
+    density: float
+    d: int = 100
+    tau: float = 0.0
+    permutations: int = 999
+
+    def find_communities(self, graphs: Mapping[str, Array]) -> tuple[dict[str, Array], list[Step]]:
+        k, steps = choose_k(list(graphs.values()), self.K, self.alpha, self._stream("K"))
+        return communities(graphs, k), steps
+
+    def pairwise_tests(
+        self, periods: Periods, graphs: Mapping[str, Array], labels: Mapping[str, Array]
+    ) -> pd.DataFrame:
+        """This subject's rows of Table 4. Whole trials differ in kind, so they are not swapped."""
+        k = 1 + max(int(each.max()) for each in labels.values())
+        rows: list[tuple[Any, ...]] = []
+        permuted = {}
+        for a, b in combinations(graphs, 2):
+            test = self._frobenius(
+                [graphs[a], graphs[b]], [labels[a], labels[b]], k, self._stream("T", a, b)
+            )
+            rows += [
+                (f"{a}-{b}", rule, test.statistic, test.pvalues[rule]) for rule in frobenius.RULES
+            ]
+            if self.reading != "trials":
+                pairs, rng = permutation.paired(periods[a], periods[b]), self._stream("swap", a, b)
+                pooled = self._pooled(np.concatenate(permutation.standardised_sides(pairs)), rng)
+                permuted[a, b] = permutation.permutation_test(
+                    pairs, pooled, self.density, self.permutations, rng
+                )
+        adjusted = holm(np.array([pvalue for _, pvalue in permuted.values()]))
+        for ((a, b), (statistic, pvalue)), stepped in zip(permuted.items(), adjusted, strict=True):
+            rows.append((f"{a}-{b}", PERMUTATION, statistic, pvalue))
+            rows.append((f"{a}-{b}", PERMUTATION_HOLM, statistic, stepped))
+        table = pd.DataFrame([(self.subject, k, *row) for row in rows], columns=TABLE4_COLUMNS)
+        return table.astype({"statistic": float, "pvalue": float})
+
+    def false_alarms(self, periods: Periods, splits: int) -> pd.DataFrame:
+        """Test random halves of one period against each other, taking the periods in turn."""
+        rng = self._stream("halves")
+        usable = [segments for segments in periods.values() if len(segments) > 1]
+        pooled = [self._pooled(joined(segments), rng) for segments in usable]
+        alarms = []
+        for split in range(splits if usable else 0):
+            segments, labels = usable[split % len(usable)], pooled[split % len(usable)]
+            order = rng.permutation(len(segments))[: len(segments) // 2 * 2].reshape(-1, 2)
+            pairs = [permutation.equal_length(segments[i], segments[j]) for i, j in order]
+            halves = permutation.standardised_sides(pairs)
+            if len(halves[0]) < FEWEST_IMAGES or any(no_signal(half).any() for half in halves):
+                continue
+            graphs = {str(i): correlation_graph(x, self.density)[0] for i, x in enumerate(halves)}
+            k = int(labels.max()) + 1
+            test = self._frobenius([*graphs.values()], [*communities(graphs, k).values()], k, rng)
+            swaps = max(_PERMUTATIONS_A_SPLIT, min(self.permutations, round(10 / self.alpha) - 1))
+            pvalue = permutation.permutation_test(pairs, labels, self.density, swaps, rng)[1]
+            alarms.append([test.pvalues[frobenius.PLUGIN] <= self.alpha, pvalue <= self.alpha])
+        rows = [
+            (self.subject, method, len(alarms), rate, np.sqrt(rate * (1 - rate) / len(alarms)))
+            for method, rate in zip(
+                (frobenius.PLUGIN, PERMUTATION),
+                np.mean(alarms, axis=0) if alarms else (),
+                strict=False,
+            )
+        ]
+        return pd.DataFrame(rows, columns=FALSE_ALARM_COLUMNS)
+
+    def from_scratch(self, periods: Periods) -> pd.DataFrame:
+        """Every step from the periods to Table 4."""
+        graphs = {
+            name: correlation_graph(joined(segments), self.density)[0]
+            for name, segments in periods.items()
+        }
+        return self.pairwise_tests(periods, graphs, self.find_communities(graphs)[0])
+
+    def _pooled(self, values: Array, rng: np.random.Generator) -> Array:
+        return permutation.pooled_communities(values, self.density, self.K, self.alpha, rng)
+
+    def _frobenius(
+        self, graphs: Sequence[Array], labels: Sequence[Array], k: int, rng: np.random.Generator
+    ) -> frobenius.FrobeniusTest:
+        p, q = (block_estimate(*each, k)[None] for each in zip(graphs, labels, strict=True))
+        n = frobenius.bootstrap_size(len(graphs[0]), len(graphs[1]), k)
+        shares = frobenius.draw_shares(k, self.tau, rng)
+        return frobenius.frobenius_test(p, q, n, shares, self.d, rng, infimum=True)[0]
+
+    def _stream(self, *name: str) -> np.random.Generator:
+        return stream(self.seed, "fmri", self.subject, self.reading, self.density, *name)

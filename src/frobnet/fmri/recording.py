@@ -1,0 +1,134 @@
+"""One subject's regional time series, and their division into periods."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from frobnet.errors import InputError, listing
+from frobnet.stats.arrays import Array, ratio
+
+INDEX_COLUMNS = ["trial", "image", "cond"]
+FEWEST_REGIONS = 4
+FEWEST_IMAGES = 4
+_TASK_CONDITIONS = ("2", "3")
+# The paper ends this subject's control period at 53.
+_SHORT_SUBJECT = "05675"
+
+
+class Segment(NamedTuple):
+    """Consecutive images of one period, as images x regions."""
+
+    trial: int
+    first_image: int
+    values: Array
+
+
+Periods = dict[str, list[Segment]]
+
+
+class Atlas(NamedTuple):
+    """A voxel holds the number of its region, counting from 1, or else 0."""
+
+    labels: Array
+    affine: Array
+
+    def renumbered(self, numbers: Array) -> "Atlas":
+        return Atlas(np.r_[0, numbers].astype(np.int16)[self.labels], self.affine)
+
+
+@dataclass(frozen=True)
+class Recording:
+    """`table` has INDEX_COLUMNS, then a column for each region."""
+
+    subject: str
+    table: pd.DataFrame
+    atlas: Atlas | None = None
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def regions(self) -> list[str]:
+        return list(self.table.columns[len(INDEX_COLUMNS) :])
+
+    def without(self, lost: Array, reason: str) -> "Recording":
+        """Drop the marked regions, and say so."""
+        if not lost.any():
+            return self
+        names = np.array(self.regions, object)[lost]
+        warning = f"Subject {self.subject}: left out {listing(names, 100)}, {reason}."
+        if (~lost).sum() < FEWEST_REGIONS:
+            raise InputError(
+                f"{warning} That leaves fewer than {FEWEST_REGIONS} regions. Check the data, "
+                "and that any atlas is in the same space as the images."
+            )
+        atlas = self.atlas and self.atlas.renumbered(np.cumsum(~lost) * ~lost)
+        table = self.table.drop(columns=names)
+        return replace(self, table=table, atlas=atlas, warnings=(*self.warnings, warning))
+
+    def periods(self, reading: str, definitions: Mapping[str, Sequence]) -> Periods:
+        """Ranges count images of each task trial, or whole trials. Events have set `cond`."""
+        trial, image, cond = (self.table[name].to_numpy() for name in INDEX_COLUMNS)
+        values = self.table[self.regions].to_numpy(float)
+        periods = {}
+        for name, definition in definitions.items():
+            if reading == "events":
+                chosen = cond == name
+            else:
+                first, last = definition
+                last -= (self.subject, last) == (_SHORT_SUBJECT, 54)
+                counter = image if reading == "images" else trial
+                chosen = (first <= counter) & (counter <= last)
+                chosen &= (reading == "trials") | np.isin(cond, _TASK_CONDITIONS)
+            rows = np.flatnonzero(chosen)
+            self._check_period(name, values[rows])
+            breaks = 1 + np.flatnonzero((np.diff(rows) > 1) | (np.diff(trial[rows]) != 0))
+            periods[name] = [
+                Segment(trial[part[0]], image[part[0]], values[part])
+                for part in np.split(rows, breaks)
+            ]
+        return periods
+
+    def _check_period(self, name: str, values: Array) -> None:
+        if len(values) < FEWEST_IMAGES:
+            raise InputError(
+                f"Subject {self.subject}: the period {name!r} has {len(values)} images, too few "
+                "for a correlation. Check how the config defines it, and that the data are whole."
+            )
+        if (flat := no_signal(values)).any():
+            raise InputError(
+                f"Subject {self.subject}: {listing(np.array(self.regions)[flat])} is constant in "
+                f"the period {name!r}, so it has no correlations. Remove that region from the data."
+            )
+
+
+def no_signal(values: Array) -> Array:
+    """The columns that are constant, up to rounding, or have missing values."""
+    with np.errstate(invalid="ignore"):
+        return ~(np.ptp(values, axis=0) > 1e-12 * np.abs(values).max(axis=0))
+
+
+def residuals(values: Array, design: Array) -> Array:
+    """What the design's columns do not explain. A region with nothing left is NaN."""
+    usable = np.where(no_signal(values), 0, values)
+    scaled = ratio(design, np.linalg.norm(design, axis=0))
+    left = usable - scaled @ np.linalg.lstsq(scaled, usable)[0]
+    return np.where(left.std(axis=0) > 1e-9 * usable.std(axis=0), left, np.nan)
+
+
+def index_table(
+    conditions: Sequence[Sequence], regions: Sequence[str], values: Array
+) -> pd.DataFrame:
+    """A recording's table, from each trial's `cond` for each of its images."""
+    rows = [
+        (trial, image, str(cond))
+        for trial, each in enumerate(conditions, 1)
+        for image, cond in enumerate(each, 1)
+    ]
+    parts = [pd.DataFrame(rows, columns=INDEX_COLUMNS), pd.DataFrame(values, columns=regions)]
+    return pd.concat(parts, axis=1)
+
+
+def joined(segments: Iterable[Segment]) -> Array:
+    return np.concatenate([segment.values for segment in segments])

@@ -1,0 +1,46 @@
+"""Facts about the StarPlus study (M. Just, T. Mitchell and colleagues, CMU). No heavy import."""
+
+from typing import NamedTuple
+
+FULL, SEVEN_ROI, SYNTHETIC = "starplus", "starplus-seven-roi", "synthetic"
+VOLUMES = ("theo-81", "theo-83")
+GRID = (64, 64, 8)
+KEY_REGIONS = ("CALC", "LIPL", "LT", "LTRIA", "LOPER", "LIPS", "LDLPFC")
+REGIONS = (
+    *("CALC", "LDLPFC", "LFEF", "LIPL", "LIPS", "LIT", "LOPER", "LPPREC", "LSGA", "LSPL", "LT"),
+    *("LTRIA", "RDLPFC", "RFEF", "RIPL", "RIPS", "RIT", "ROPER", "RPPREC", "RSGA", "RSPL", "RT"),
+    *("RTRIA", "SMA"),
+)
+# The files' 25th ROI is exactly LOPER plus LTRIA. Without it, the paper's 24 remain.
+UNION_REGION, UNION_PARTS = "LIFG", ("LOPER", "LTRIA")
+
+
+class Subject(NamedTuple):
+    """No checksums are published, so a file is known by two numbers from its content.
+
+    They are the mean of CALC and its correlation with LIPL, over images 1-8 of the task trials.
+    """
+
+    volume: str
+    trials: int
+    fingerprint: tuple[float, float]
+
+
+SUBJECTS = {
+    "04799": Subject("theo-81", 54, (0.0793918413, 0.1865484988)),
+    "04820": Subject("theo-83", 54, (0.0522166133, 0.2441729442)),
+    "04847": Subject("theo-81", 54, (0.0263839812, 0.1132161207)),
+    "05675": Subject("theo-83", 53, (0.0073282611, -0.0228988330)),
+    "05680": Subject("theo-83", 54, (-0.0164129676, 0.0097692124)),
+    "05710": Subject("theo-81", 54, (0.1027091470, 0.1487623958)),
+}
+
+
+def file_name(subject: str) -> str:
+    return f"data-starplus-{subject}-v7.mat"
+
+
+def addresses(base_url: str, subject: str) -> list[str]:
+    """The subject's usual volume first, then the other."""
+    volumes = sorted(VOLUMES, key=lambda volume: volume != SUBJECTS[subject].volume)
+    return [f"{base_url.rstrip('/')}/{volume}/www/{file_name(subject)}" for volume in volumes]

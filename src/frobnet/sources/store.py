@@ -1,0 +1,46 @@
+"""Recordings, atlases and synthetic MATLAB files on disk. The same input gives the same bytes."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from frobnet.files import load_table, whole_file
+from frobnet.fmri.recording import Atlas, Recording
+from frobnet.stats.arrays import Array
+
+_MATLAB_HEADER = b"MATLAB 5.0 MAT-file, SYNTHETIC data written by frobnet".ljust(116)
+
+
+def load_recordings(paths: Iterable[Path]) -> Iterable[Recording]:
+    """One subject at a time, from the files roi/<subject>.tsv."""
+    return (Recording(path.stem, load_table(path)) for path in paths)
+
+
+def write_atlas(path: Path, atlas: Atlas) -> None:
+    import nibabel as nib
+
+    image = nib.Nifti1Image(atlas.labels.astype(np.int16), atlas.affine)
+    image.header.set_intent("label")
+    with whole_file(path) as partial:
+        nib.save(image, partial)
+
+
+def write_community_maps(path: Path, atlas_path: Path, labels: Iterable[Array]) -> None:
+    """One volume for each period, in which a voxel holds its region's community."""
+    import nibabel as nib
+
+    image = nib.Nifti1Image.from_filename(atlas_path)
+    atlas = Atlas(np.asarray(image.dataobj), image.affine)
+    volumes = [atlas.renumbered(each + 1).labels for each in labels]
+    write_atlas(path, Atlas(np.stack(volumes, axis=-1), atlas.affine))
+
+
+def write_synthetic(path: Path, variables: Mapping[str, Any]) -> None:
+    from scipy.io import savemat
+
+    with whole_file(path) as partial, partial.open("wb") as file:
+        savemat(file, variables, do_compression=True)
+        file.seek(0)
+        file.write(_MATLAB_HEADER)  # in place of the date

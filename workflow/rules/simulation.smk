@@ -1,0 +1,132 @@
+# The paper's simulations and the audit.
+
+
+rule simulate:
+    """Run one batch of cells."""
+    output:
+        rates=f"{RESULTS}/simulation/batches/{{batch}}.csv",
+    log:
+        f"{LOGS}/simulate/{{batch}}.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=lambda wildcards: grid.minutes(
+            BATCHES[int(wildcards.batch)], MODEL, SIMULATION["replicates"]
+        ),
+    params:
+        **job(
+            "simulate",
+            lambda wildcards: pick(config, "alpha", "seed")
+            | pick(SIMULATION, "replicates")
+            | {"model": MODEL, "cells": BATCHES[int(wildcards.batch)]},
+        ),
+    shell:
+        RUN
+
+
+rule simulation_tables:
+    """Tables 2, 3, 6 and 7, and the audit's table."""
+    input:
+        rates=expand(rules.simulate.output.rates, batch=range(len(BATCHES))),
+    output:
+        csv=report(
+            expand(f"{RESULTS}/simulation/table{{number}}.csv", number=TABLES),
+            caption="../report/simulation_table.rst",
+            category="Simulation",
+        ),
+        tex=expand(f"{RESULTS}/simulation/table{{number}}.tex", number=TABLES),
+        audit=f"{RESULTS}/audit/rejection_rates.csv",
+    log:
+        f"{LOGS}/simulation_tables.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **job("simulation_tables", pick(SIMULATION, "epsilon")),
+    shell:
+        RUN
+
+
+rule figure1_rates:
+    """The points of Figure 1."""
+    output:
+        rates=f"{RESULTS}/simulation/figure1.csv",
+    log:
+        f"{LOGS}/figure1_rates.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10 + SIMULATION["replicates"] // 20_000,
+    params:
+        **job(
+            "figure1_rates",
+            pick(config, "alpha", "seed")
+            | pick(SIMULATION, "p", "q", "replicates")
+            | {"design": SIMULATION["figure1"]},
+        ),
+    shell:
+        RUN
+
+
+rule normal_limit:
+    """The exact law of T against Propositions 3.4 and 3.5."""
+    output:
+        distances=f"{RESULTS}/simulation/normal_limit.csv",
+        laws=f"{RESULTS}/simulation/normal_law.csv",
+    log:
+        f"{LOGS}/normal_limit.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **job("normal_limit", pick(SIMULATION, "p", "q", "m")),
+    shell:
+        RUN
+
+
+rule simulation_figures:
+    """Figure 1, the audit and the normal limit."""
+    input:
+        figure1=rules.figure1_rates.output.rates,
+        audit=rules.simulation_tables.output.audit,
+        distances=rules.normal_limit.output.distances,
+        laws=rules.normal_limit.output.laws,
+    output:
+        figure1_png=report(
+            f"{RESULTS}/simulation/figure1.png",
+            caption="../report/figure1.rst",
+            category="Simulation",
+        ),
+        figure1_pdf=f"{RESULTS}/simulation/figure1.pdf",
+        audit_png=report(
+            f"{RESULTS}/audit/rejection_rates.png", caption="../report/audit.rst", category="Audit"
+        ),
+        audit_pdf=f"{RESULTS}/audit/rejection_rates.pdf",
+        limit_png=report(
+            f"{RESULTS}/simulation/normal_limit.png",
+            caption="../report/normal_limit.rst",
+            category="Simulation",
+        ),
+        limit_pdf=f"{RESULTS}/simulation/normal_limit.pdf",
+    log:
+        f"{LOGS}/simulation_figures.log",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        mem_mb=1000,
+        runtime=10,
+    params:
+        **job("simulation_figures", pick(config, "alpha")),
+    shell:
+        RUN

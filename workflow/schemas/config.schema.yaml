@@ -1,0 +1,103 @@
+# Types, limits and defaults. A key that a config leaves out takes its default from here.
+$schema: https://json-schema.org/draft/2020-12/schema
+$defs:
+  section: &section {type: object, additionalProperties: false}
+  list: &list {type: array, minItems: 1, uniqueItems: true}
+  text: &text {type: string, minLength: 1}
+  optional_text: &optional_text {type: [string, "null"], minLength: 1, default: null}
+  fraction: &fraction {type: number, exclusiveMinimum: 0, exclusiveMaximum: 1}
+  shift: &shift {type: number, minimum: -1, maximum: 1}
+  tau: &tau {type: number, minimum: 0, maximum: 100}
+  nodes: &nodes {type: integer, minimum: 2, maximum: 1000000}
+  communities: &communities {type: integer, minimum: 1, maximum: 200}
+  bootstraps: &bootstraps {type: integer, minimum: 1, maximum: 1000000}
+  replicates: &replicates {type: integer, minimum: 1, maximum: 10000000}
+  range: &range {type: array, minItems: 2, maxItems: 2, items: {type: integer, minimum: 1}}
+<<: *section
+properties:
+  name:
+    type: string
+    pattern: '^\w([\w .+-]*\w)?$'
+    description: a folder's name, of letters, digits, spaces and . _ + -
+    default: paper
+  seed: {type: integer, minimum: 0, default: 1}
+  alpha: {<<: *fraction, default: 0.05}
+  simulation:
+    <<: *section
+    properties:
+      enabled: {type: boolean, default: true}
+      replicates: {<<: *replicates, default: 1000}
+      d: {<<: *list, items: *bootstraps, default: [2, 3, 4, 5, 6, 7, 8, 9, 10]}
+      K: {<<: *list, items: *communities, default: [2, 3, 5, 6]}
+      epsilon: {<<: *list, items: *shift, default: [0.005, 0.01]}
+      tau: {<<: *list, items: *tau, default: [0.0, 0.5]}
+      n_g: {<<: *nodes, default: 200}
+      n_h: {<<: *nodes, default: 100}
+      p: {<<: *fraction, default: 0.1}
+      q: {<<: *fraction, default: 0.05}
+      m: {type: integer, minimum: 1, maximum: 1000, default: 2}
+      matching: {type: string, enum: [known, infimum], default: known}
+      figure1:
+        <<: *section
+        properties:
+          n: {<<: *list, items: *nodes, default: [100, 200, 300, 400, 500, 600, 700, 800, 900, 1000]}
+          extra_nodes: {<<: *nodes, minimum: 0, default: 100}
+          epsilon: {<<: *shift, default: 0.04}
+          K: {<<: *communities, default: 2}
+          d: {<<: *bootstraps, default: 2}
+          m: {type: integer, minimum: 2, maximum: 40, default: 2}
+  fmri:
+    <<: *section
+    properties:
+      enabled: {type: boolean, default: true}
+      source: {type: string, enum: [auto, starplus, synthetic, study], default: auto}
+      data_dir:
+        type: string
+        pattern: '^[^{}]+$'
+        description: a path without braces
+        default: data/starplus
+      base_url:
+        type: string
+        pattern: '^https?://[^/\s]'
+        description: an address that starts with http:// or https://
+        default: https://www.cs.cmu.edu/afs/cs.cmu.edu/project
+      timeout: {type: number, exclusiveMinimum: 0, maximum: 86400, default: 60.0}
+      retries: {type: integer, minimum: 0, maximum: 100, default: 2}
+      check_fingerprint: {type: boolean, default: true}
+      subjects: {<<: *list, items: *text, default: ["04799", "04820", "04847", "05675", "05680", "05710"]}
+      readings: {<<: *list, items: {type: string, enum: [images, trials]}, default: [images, trials]}
+      periods:
+        <<: *section
+        properties:
+          stimulus1: {<<: *range, default: [1, 8]}
+          stimulus2: {<<: *range, default: [17, 24]}
+          control: {<<: *range, default: [33, 54]}
+      density: {<<: *fraction, default: 0.3}
+      K:
+        <<: *communities
+        type: [integer, string]
+        pattern: '^auto$'
+        description: auto or a whole number
+        default: auto
+      d: {<<: *bootstraps, default: 100}
+      tau: {<<: *tau, default: 0.0}
+      permutations: {<<: *replicates, default: 999}
+      splits: {<<: *replicates, default: 120}
+      densities: {<<: *list, items: *fraction, default: [0.1, 0.2, 0.3, 0.4, 0.5]}
+      figure_subject: *optional_text
+      key_regions: {<<: *list, type: [array, "null"], items: *text, default: null}
+      study:
+        <<: *section
+        properties:
+          samples: *optional_text
+          atlas: *optional_text
+          region_names: *optional_text
+          repetition_time: {type: [number, "null"], exclusiveMinimum: 0, maximum: 60, default: null}
+          delay: {type: [number, "null"], minimum: 0, maximum: 60, default: null}
+          periods:
+            type: object
+            maxProperties: 30
+            additionalProperties: {type: array, uniqueItems: true, items: *text}
+            default: {}
+          confounds: {type: array, uniqueItems: true, items: *text, default: []}
+          detrend: {type: boolean, default: true}
