@@ -47,7 +47,7 @@ RUN = "{params.command:q} {log:q} <<< {params.job:q}"
 
 
 wildcard_constraints:
-    batch=r"\d+",
+    batch=r"\d{1,9}",
     dataset="|".join([starplus.FULL, starplus.SEVEN_ROI, starplus.SYNTHETIC, STUDY]),
     reading="|".join(PLAN.readings),
     subject="|".join(map(re.escape, PLAN.subjects)),
@@ -182,12 +182,13 @@ def targets():
 
 def print_summary():
     if any(each.rule.name == "html_report" for each in workflow.dag.jobs):
-        print("\n" + Path(RESULTS, "summary.txt").read_text(encoding="utf-8"), file=sys.stderr)
+        text = Path(RESULTS, "summary.txt").read_text(encoding="utf-8")
+        print(f"\n{text}", file=sys.stderr)
 
 
 def print_errors():
     """Repeat what went wrong as the last lines, below Snakemake's own account."""
-    for log in sorted(Path(LOGS).rglob("*.log")):
-        text = log.read_text(encoding="utf-8")
-        if text.startswith("Error") and log.stat().st_mtime >= STARTED:
+    logs = [log for log in Path(LOGS).rglob("*.log") if log.stat().st_mtime >= STARTED]
+    for text in sorted({log.read_text(encoding="utf-8") for log in logs}):
+        if text.startswith("Error"):
             print(f"\n{text}", file=sys.stderr)

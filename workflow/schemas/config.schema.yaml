@@ -97,6 +97,7 @@ properties:
           periods:
             type: object
             maxProperties: 30
+            propertyNames: {minLength: 1}
             additionalProperties: {type: array, uniqueItems: true, items: *text}
             default: {}
           confounds: {type: array, uniqueItems: true, items: *text, default: []}

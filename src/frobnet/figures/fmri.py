@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator
 
-from frobnet.figures.palette import COMMUNITY_MARKERS, METHODS, community_colour
-from frobnet.figures.style import GUIDE, panels, shared_legend
+from frobnet.figures.palette import COMMUNITY_MARKERS, community_colour
+from frobnet.figures.style import GUIDE, method_lines, panels, shared_legend
 from frobnet.stats.arrays import Array
 
 _FONT = 8.5
@@ -32,7 +32,8 @@ def graph_figure(
     axes.add_collection(LineCollection(list(points[ends]), colors=colours, lw=0.7, alpha=0.6))
     for label in np.unique(labels):
         axes.scatter(
-            *points[labels == label].T,
+            points[labels == label, 0],
+            points[labels == label, 1],
             s=55,
             color=community_colour(label),
             marker=COMMUNITY_MARKERS[label % len(COMMUNITY_MARKERS)],
@@ -68,15 +69,12 @@ def density_figure(sweep: pd.DataFrame, alpha: float, data: str) -> Figure:
         k_axes.set_ylim(0.5, sweep["K"].max() + 0.5)
         k_axes.margins(x=0.08)
         k_axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        for method, look in METHODS.items():
-            if len(tests := rows[rows["method"] == method]):
-                shares = (tests["pvalue"] <= alpha).groupby(tests["density"]).mean()
-                verdict_axes.plot(shares.index, shares, **look._asdict())
+        rejects = rows.assign(value=rows["pvalue"] <= alpha).groupby(["method", "density"])
+        method_lines(verdict_axes, rejects["value"].mean().reset_index(), "density")
         verdict_axes.axhline(alpha, **GUIDE, label=f"Level {100 * alpha:g}%")
         pairs = len(rows[["subject", "pair"]].drop_duplicates())
         verdict_axes.set(title=f"Reading {reading}: verdicts on {pairs} pairs", ylim=(-0.04, 1.04))
         verdict_axes.set_ylabel("Pairs that reject")
-        verdict_axes.yaxis.set_major_formatter(PercentFormatter(1))
     for axes in grid[-1]:
         axes.set_xlabel("Density of the graphs")
     figure.suptitle(f"K and the verdicts against the density: {data}")

@@ -1,4 +1,4 @@
-"""Colours, markers and names, shared by the figures and the report. Colour is never the only cue."""
+"""Colours, markers and names for the figures and the report. Colour is never the only cue."""
 
 from typing import NamedTuple
 
@@ -20,7 +20,7 @@ COMMUNITY_COLOURS = (
 )
 COMMUNITY_MARKERS = "os^DvPX<>p*"
 METHODS = {
-    "frobenius-theorem": Look("Frobenius, theorem's rule", "#E69F00", "s"),
+    "frobenius-theorem": Look("Frobenius, theorem's rule", "#CC79A7", "s"),
     "frobenius-plugin": Look("Frobenius, plug-in rule", "#D55E00", "^"),
     "calibrated": Look("Calibrated test", "#0072B2", "o"),
     "asymp-normal": Look("Asymp-Normal", "#009E73", "D"),

@@ -5,20 +5,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator, PercentFormatter, StrMethodFormatter
+from matplotlib.ticker import MaxNLocator, StrMethodFormatter
 
 from frobnet.figures.palette import COMMUNITY_COLOURS, METHODS
-from frobnet.figures.style import GUIDE, panels, shared_legend
+from frobnet.figures.style import GUIDE, method_lines, panels, shared_legend
 
 _BARS = "bars: 95% Monte Carlo intervals"
 
 
 def figure1(table: pd.DataFrame, alpha: float) -> Figure:
-    figure, grid = panels(1, 2, 3.3, sharey=True)
+    figure, grid = panels(1, 2, 3.3)
     for axes, (epsilon, rows) in zip(grid.flat, _null_first(table), strict=False):
         _rate_axes(axes, rows, "n", epsilon, alpha)
         axes.set_xlabel("Nodes in G")
-    grid[0, 0].set_ylabel("Runs that reject")
+        axes.set_ylabel("Runs that reject")
+        if epsilon == 0:
+            axes.set_ylim(0, 1.15 * max(alpha, (rows["value"] + 2 * rows["se"]).max()))
     figure.suptitle(f"Figure 1: size and power on simulated graphs ({_BARS})")
     shared_legend(figure, 3)
     return figure
@@ -43,7 +45,7 @@ def audit_figure(table: pd.DataFrame, alpha: float) -> Figure:
                 colour = METHODS[method].color
                 axes.fill_between(line["d"], line["low"], line["high"], fc=colour, alpha=0.15)
             else:
-                label = "Envelope: the most power a valid two-sided test has"
+                label = "Envelope: about the most power a valid test can have"
                 axes.axhline(line["value"].mean(), color="k", ls="--", lw=1, label=label, zorder=5)
         axes.set_xlabel("Bootstraps d")
         axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
@@ -91,10 +93,7 @@ def _null_first(table: pd.DataFrame) -> list[tuple[float, pd.DataFrame]]:
 
 
 def _rate_axes(axes: Any, rows: pd.DataFrame, x: str, epsilon: float, alpha: float) -> None:
-    for method, look in METHODS.items():
-        if len(line := rows[rows["method"] == method]):
-            axes.errorbar(line[x], line["value"], 1.96 * line["se"], **look._asdict())
+    method_lines(axes, rows, x)
     axes.axhline(alpha, **GUIDE, label=f"Level {100 * alpha:g}%")
     axes.set_title(f"Power: ε = {epsilon:g}" if epsilon else "False alarms: no difference")
     axes.set_ylim(-0.02, 1.03)
-    axes.yaxis.set_major_formatter(PercentFormatter(1))

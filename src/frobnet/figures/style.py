@@ -6,8 +6,11 @@ from pathlib import Path
 from typing import Any
 
 import matplotlib
+import pandas as pd
 from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
 
+from frobnet.figures.palette import METHODS
 from frobnet.files import whole_file
 
 WIDTH = 7.0  # inches: a page's text width, so that fonts print at their stated size
@@ -37,6 +40,18 @@ matplotlib.rcParams.update(
 def panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:
     figure = Figure((WIDTH, height), layout="constrained")
     return figure, figure.subplots(rows, columns, squeeze=False, **options)
+
+
+def method_lines(axes: Any, table: pd.DataFrame, x: str) -> None:
+    """`value` against x for each method, nudged sideways so that equal values all show."""
+    methods = [method for method in METHODS if method in set(table["method"])]
+    nudge = 0.014 * (table[x].max() - table[x].min())
+    for place, method in enumerate(methods):
+        line = table[table["method"] == method]
+        shifted = line[x] + nudge * (place - (len(methods) - 1) / 2)
+        error = 1.96 * line["se"] if "se" in line else None
+        axes.errorbar(shifted, line["value"], error, **METHODS[method]._asdict())
+    axes.yaxis.set_major_formatter(PercentFormatter(1, decimals=0))
 
 
 def shared_legend(figure: Figure, columns: int) -> None:

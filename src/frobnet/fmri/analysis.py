@@ -1,5 +1,6 @@
 """One subject's communities, pairwise tests and false alarms."""
 
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
@@ -13,14 +14,13 @@ from frobnet.fmri.networks import choose_k, communities, correlation_graph
 from frobnet.fmri.permutation import PERMUTATION, PERMUTATION_HOLM
 from frobnet.fmri.recording import FEWEST_IMAGES, Periods, joined, no_signal
 from frobnet.stats import frobenius
-from frobnet.stats.arrays import Array, holm
+from frobnet.stats.arrays import Array, holm, standard_error
 from frobnet.stats.blocks import block_estimate
 from frobnet.stats.goodness_of_fit import Step
 from frobnet.streams import stream
 
 TABLE4_COLUMNS = ["subject", "K", "pair", "method", "statistic", "pvalue"]
 FALSE_ALARM_COLUMNS = ["subject", "method", "splits", "value", "se"]
-_PERMUTATIONS_A_SPLIT = 199
 
 
 @dataclass(frozen=True)
@@ -71,9 +71,11 @@ class Analysis:
     def false_alarms(self, periods: Periods, splits: int) -> pd.DataFrame:
         """Test random halves of one period against each other, taking the periods in turn."""
         rng = self._stream("halves")
+        # A verdict needs fewer swaps than a p-value: ten in the tail will do.
+        swaps = min(self.permutations, round(10 / self.alpha) - 1)
         usable = [segments for segments in periods.values() if len(segments) > 1]
         pooled = [self._pooled(joined(segments), rng) for segments in usable]
-        alarms = []
+        pvalues = defaultdict(list)
         for split in range(splits if usable else 0):
             segments, labels = usable[split % len(usable)], pooled[split % len(usable)]
             order = rng.permutation(len(segments))[: len(segments) // 2 * 2].reshape(-1, 2)
@@ -84,17 +86,13 @@ class Analysis:
             graphs = {str(i): correlation_graph(x, self.density)[0] for i, x in enumerate(halves)}
             k = int(labels.max()) + 1
             test = self._frobenius([*graphs.values()], [*communities(graphs, k).values()], k, rng)
-            swaps = max(_PERMUTATIONS_A_SPLIT, min(self.permutations, round(10 / self.alpha) - 1))
             pvalue = permutation.permutation_test(pairs, labels, self.density, swaps, rng)[1]
-            alarms.append([test.pvalues[frobenius.PLUGIN] <= self.alpha, pvalue <= self.alpha])
-        rows = [
-            (self.subject, method, len(alarms), rate, np.sqrt(rate * (1 - rate) / len(alarms)))
-            for method, rate in zip(
-                (frobenius.PLUGIN, PERMUTATION),
-                np.mean(alarms, axis=0) if alarms else (),
-                strict=False,
-            )
-        ]
+            pvalues[frobenius.PLUGIN].append(float(test.pvalues[frobenius.PLUGIN]))
+            pvalues[PERMUTATION].append(pvalue)
+        rows = []
+        for method, found in pvalues.items():
+            rate = np.mean(np.array(found) <= self.alpha)
+            rows.append((self.subject, method, len(found), rate, standard_error(rate, len(found))))
         return pd.DataFrame(rows, columns=FALSE_ALARM_COLUMNS)
 
     def from_scratch(self, periods: Periods) -> pd.DataFrame:

@@ -118,7 +118,7 @@ def residuals(values: Array, design: Array) -> Array:
 
 
 def index_table(
-    conditions: Sequence[Sequence], regions: Sequence[str], values: Array
+    conditions: Iterable[Iterable[object]], regions: Sequence[str], values: Array
 ) -> pd.DataFrame:
     """A recording's table, from each trial's `cond` for each of its images."""
     rows = [

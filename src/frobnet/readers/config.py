@@ -29,7 +29,9 @@ def load_config(schema_path: Path, paths: Iterable[Path], overrides: Mapping[str
             _validate(layer, schema)
         except InputError as error:
             raise InputError(f"{source}: {error} config/README.md lists every key.") from None
-        config = _merged(config, layer, schema)
+        config, before = _merged(config, layer, schema), config
+        if config != before and source not in layers:
+            sources += f" with {source}"
     for conflict in conflicts(config):
         raise InputError(f"{sources}: {conflict}")
     return config

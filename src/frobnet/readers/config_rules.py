@@ -64,7 +64,7 @@ def _starplus(fmri: Mapping[str, Any]) -> Iterator[str]:
     if strays := [
         name for name in fmri["key_regions"] or () if name.upper() not in starplus.REGIONS
     ]:
-        yield f"fmri.key_regions has {listing(strays)}. Choose from {listing(starplus.REGIONS, 24)}."
+        yield f"fmri.key_regions has {listing(strays)}. Use {listing(starplus.REGIONS, 24)}."
 
 
 def _study(study: Mapping[str, Any]) -> Iterator[str]:

@@ -158,10 +158,10 @@ def _from_array(source: str, array: Any, options: GraphOptions) -> list[RawGraph
         return [
             RawGraph(f"{source}[{i}]", each, notes=("a matrix",)) for i, each in enumerate(array)
         ]
-    if array.ndim == 2 and array.shape[1] in (2, 3) and options.format != "matrix":
-        if options.format == "edges" or len(array) > 3:
-            weights = array[:, 2].astype(float) if array.shape[1] == 3 else None
-            return [from_edges(source, array[:, :2], weights, ("an edge list",))]
+    narrow = array.ndim == 2 and array.shape[1] in (2, 3) and options.format != "matrix"
+    if narrow and (options.format == "edges" or len(array) > 3):
+        weights = array[:, 2].astype(float) if array.shape[1] == 3 else None
+        return [from_edges(source, array[:, :2], weights, ("an edge list",))]
     return [RawGraph(source, array, notes=("a matrix",))]
 
 

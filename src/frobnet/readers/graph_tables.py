@@ -64,13 +64,10 @@ def _matrix_shape(table: Table, header: bool | None) -> tuple[int, bool] | None:
         blank_diagonal = above == 1 and not any(map(is_number, np.diagonal(cells)))
         blank_diagonal = blank_diagonal and all(map(is_value, cells[0]))
         has_corner = (header or not is_number(corner)) and not blank_diagonal
-        if (
-            has_corner
-            and _are_names(names, True)
-            and (width > 3 or set(names) == set(cells[above:, 0]))
-        ):
-            if set(names) & set(cells[above:, 0]):
-                return above, True
+        row_names = set(cells[above:, 0])
+        names_match = bool(set(names) & row_names) if width > 3 else set(names) == row_names
+        if has_corner and names_match:
+            return above, True
     if rows == width and not header:
         return (0, False) if all(map(is_value, [*cells[0], *cells[:, 0]])) else None
     if rows == width + 1 and header is not False and _are_names(cells[0], bool(header)):

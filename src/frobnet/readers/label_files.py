@@ -43,7 +43,7 @@ class LabelFile:
         node, label = self._columns(
             [column_key(cell) for cell in cells[above - 1]] if above else []
         )
-        values = np.where(body.cells[:, label] == "", None, body.cells[:, label])  # type: ignore[call-overload]
+        values = np.array([cell or None for cell in body.cells[:, label]], object)
         nodes = None if node is None else text_index(body.cells[:, node])
         notes = tuple(f"labels: {note}" for note in body.notes)
         return LabelSet(str(body.path), values, nodes), notes

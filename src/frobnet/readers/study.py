@@ -1,6 +1,7 @@
 """One subject of a user's study, from its runs to a recording. Each run is a trial."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,8 @@ from frobnet.limits import check_limit
 from frobnet.readers.events import image_periods
 from frobnet.readers.series import read_confounds, read_series
 from frobnet.stats.arrays import Array
+
+_ENOUGH_SEGMENTS = 8
 
 
 def read_subject(
@@ -49,14 +52,21 @@ def read_subject(
     if strays := [kind for kind in wanted if kind.casefold() not in kinds]:
         raise InputError(
             f"{runs[0]['events']}: no run of subject {subject} has the trial_type "
-            f"{listing(strays)}. They have {listing(sorted(kinds), 20)}. Correct fmri.study.periods."
+            f"{listing(strays)}, only {listing(sorted(kinds), 20)}. Correct fmri.study.periods."
         )
     values = np.concatenate(cleaned)
     table = index_table(conditions, regions, values)
     recording = Recording(subject, table, atlas, tuple(dict.fromkeys(warnings)))
-    return recording.without(
+    recording = recording.without(
         no_signal(values), "which in some run has no voxel, a gap or a constant signal"
     )
+    too_few = [
+        f"Subject {subject}: the period {name!r} has only {len(segments)} unbroken segments to "
+        f"swap, so its permutation p-values cannot fall much below {2 ** (1 - len(segments)):.2g}."
+        for name, segments in recording.periods("events", study["periods"]).items()
+        if len(segments) < _ENOUGH_SEGMENTS
+    ]
+    return replace(recording, warnings=(*recording.warnings, *too_few))
 
 
 def _from_image(

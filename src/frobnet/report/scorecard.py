@@ -35,7 +35,7 @@ def why_unscored(config: Mapping[str, Any], dataset: str) -> dict[str, str | Non
 
     def reason(branch: Mapping[str, Any], printed: Mapping[str, Any]) -> str | None:
         ours = {**branch, "alpha": config["alpha"]}
-        changed = [name for name, value in (level | printed).items() if ours[name] != value]
+        changed = [name for name, value in {**level, **printed}.items() if ours[name] != value]
         if not branch["enabled"]:
             return "that branch is off"
         return f"this run changes {', '.join(changed)}" if changed else None

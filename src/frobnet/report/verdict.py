@@ -72,7 +72,8 @@ def _agreement(run: Run) -> Iterator[Line]:
     if ((card["cell"] == ONE_RULE) & (card["verdict"] == DIFFERS)).any():
         yield (
             "Two rules",
-            f"{THEOREM} gives the printed sizes and {PLUGIN} the printed power. Neither gives both.",
+            f"The printed sizes come from {THEOREM} and the printed power from {PLUGIN}. "
+            "Neither rule gives both.",
         )
 
 
@@ -116,6 +117,9 @@ def _fmri(run: Run) -> Iterator[Line]:
 
 
 def _not_run(run: Run) -> Iterator[Line]:
+    if run.dataset == "study" and not run.config["simulation"]["enabled"]:
+        yield "Not run", "The paper's simulations and its StarPlus analysis."
+        return
     reasons = why_unscored(run.config, run.dataset)
     parts = [
         f"{count} {name} ({reasons[key] or 'outside this config'})"

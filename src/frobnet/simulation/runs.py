@@ -64,10 +64,6 @@ def envelope(p: Array, q: Array, pairs_g: Array, pairs_h: Array, alpha: float) -
     return ndtr(z + ndtri(alpha / 2)) + ndtr(-z + ndtri(alpha / 2))
 
 
-def standard_error(rate: float, replicates: int) -> float:
-    return float(np.sqrt(rate * (1 - rate) / replicates))
-
-
 def _chunks(
     replicates: int, width: int, seed: int, *name: str | float
 ) -> Iterator[tuple[int, np.random.Generator]]:

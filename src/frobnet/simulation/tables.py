@@ -6,7 +6,8 @@ from typing import Any
 import pandas as pd
 
 from frobnet.simulation.grid import Cell, Model
-from frobnet.simulation.runs import ENVELOPE, asymp_normal_rate, rejection_rates, standard_error
+from frobnet.simulation.runs import ENVELOPE, asymp_normal_rate, rejection_rates
+from frobnet.stats.arrays import standard_error
 from frobnet.stats.asymp_normal import ASYMP_NORMAL
 from frobnet.stats.frobenius import PLUGIN, THEOREM
 

@@ -45,7 +45,7 @@ def _fetch(url: str, target: Path, timeout: float, retries: int, cure: str) -> b
             downloader(url, target, None)
             return True
         except requests.HTTPError as error:
-            status = error.response.status_code
+            status = getattr(error.response, "status_code", None)
             if status == 404:
                 return False
             cause = f"the server answered {status}"

@@ -11,12 +11,18 @@ Adjacency: TypeAlias = Any
 
 # Up to this many nodes, dense linear algebra is the quicker kind.
 DENSE_NODES = 300
+# A tail that underflows is reported as this, never as 0.
+SMALLEST_PVALUE = 1e-300
 
 
 def ratio(top: ArrayLike, bottom: ArrayLike, otherwise: ArrayLike = 0.0) -> Array:
     """top / bottom, and `otherwise` where bottom is 0."""
     defined = np.not_equal(bottom, 0)
     return np.where(defined, np.divide(top, np.where(defined, bottom, 1)), otherwise)
+
+
+def standard_error(rate: float, replicates: int) -> float:
+    return float(np.sqrt(rate * (1 - rate) / replicates))
 
 
 def dense(matrix: Any) -> Array:

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.special import comb, ndtr
 
-from frobnet.stats.arrays import Adjacency, Array, ratio
+from frobnet.stats.arrays import SMALLEST_PVALUE, Adjacency, Array, ratio
 
 ASYMP_NORMAL = "asymp-normal"
 
@@ -41,7 +41,7 @@ def draw_asymp_normal(
 
 
 def asymp_normal_pvalue(statistic: Array) -> Array:
-    return 2 * ndtr(-np.abs(statistic))
+    return np.maximum(2 * ndtr(-np.abs(statistic)), SMALLEST_PVALUE)
 
 
 def _terms(a1: Adjacency, a2: Adjacency, b1: Adjacency, b2: Adjacency) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import chdtrc, ndtr, ndtri, rel_entr, stdtr, stdtrit
 
-from frobnet.stats.arrays import Array, ratio
+from frobnet.stats.arrays import SMALLEST_PVALUE, Array, ratio
 from frobnet.stats.units import Side
 
 CALIBRATED = "calibrated"
@@ -17,7 +17,6 @@ CALIBRATED = "calibrated"
 # Where nodes or graphs vary, overall density is the noisiest direction, so the shift gets less.
 BINOMIAL_SHARES = {"shift": 0.9, "spread": 0.05, "largest": 0.05}
 SHARES = {"shift": 0.8, "spread": 0.1, "largest": 0.1}
-SMALLEST_PVALUE = 1e-300
 
 
 @dataclass(frozen=True)

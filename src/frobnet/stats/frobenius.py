@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from frobnet.stats.arrays import Array, ratio
+from frobnet.stats.arrays import SMALLEST_PVALUE, Array, ratio
 from frobnet.stats.blocks import ordered_pairs
 from frobnet.stats.matching import best_permutation, permuted
 
@@ -67,7 +67,8 @@ def decide(statistic: Array, p: Array, q: Array, pairs: Array, n: int, d: int) -
     for rule, c in ((THEOREM, mismatch(p, q)), (PLUGIN, mismatch(p, p))):
         mean, variance = moments(c, pairs, n, d)
         gap = np.abs(statistic - mean)
-        pvalues[rule] = 2 * ndtr(-ratio(gap, np.sqrt(variance), np.where(gap > 1e-12, np.inf, 0)))
+        z = ratio(gap, np.sqrt(variance), np.where(gap > 1e-12, np.inf, 0))
+        pvalues[rule] = np.maximum(2 * ndtr(-z), SMALLEST_PVALUE)
     return FrobeniusTest(statistic, pvalues)
 
 
