@@ -10,7 +10,7 @@ all: .venv/requirements.installed
 	$(SNAKEMAKE) --cores 8
 
 test: .venv/requirements-dev.installed
-	FROBNET_OFFLINE=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 $(TESTS)
+	FROBNET_OFFLINE=1 OMP_NUM_THREADS=1 $(BIN)/python -m pytest --numprocesses auto --maxprocesses 4 --dist loadgroup $(TESTS)
 
 lint: .venv/requirements-dev.installed
 	$(BIN)/ruff check
@@ -29,10 +29,10 @@ check-install: .venv/requirements-dev.installed
 	.ci/install
 
 validate: .venv/requirements.installed
-	FROBNET_OFFLINE=1 $(BIN)/python -m validation $(CASES)
+	FROBNET_OFFLINE=1 OMP_NUM_THREADS=1 $(BIN)/python -m validation $(CASES)
 
 benchmark: .venv/requirements-dev.installed
-	FROBNET_OFFLINE=1 $(BIN)/python -m benchmarks $(CASES)
+	FROBNET_OFFLINE=1 OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks $(CASES)
 
 # Snakemake copies a conda file before it builds it, so that file cannot point to the pins.
 pins: .venv/requirements-dev.installed

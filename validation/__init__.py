@@ -1,0 +1,1 @@
+"""Full-size checks that the tests hold their level. `make validate` runs them."""

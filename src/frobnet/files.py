@@ -76,7 +76,7 @@ def write_table(path: Path, table: "pd.DataFrame", exact: bool = False) -> None:
 
 
 def load_table(path: Path) -> "pd.DataFrame":
-    """Read what `write_table` wrote. Subject ids keep their zeros."""
+    """Read what `write_table` wrote. Subject ids keep their zeros, and NA is a name."""
     import pandas as pd
 
     def restored(cell: str) -> str:
@@ -86,7 +86,7 @@ def load_table(path: Path) -> "pd.DataFrame":
         path,
         sep=_separator(path),
         converters=dict.fromkeys(_TEXT_COLUMNS, restored),
-        float_precision="round_trip",
+        na_filter=False,
     )
     return table.rename(columns=restored)
 

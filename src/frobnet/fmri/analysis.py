@@ -91,7 +91,7 @@ class Analysis:
             pvalues[PERMUTATION].append(pvalue)
         rows = []
         for method, found in pvalues.items():
-            rate = np.mean(np.array(found) <= self.alpha)
+            rate = sum(pvalue <= self.alpha for pvalue in found) / len(found)
             rows.append((self.subject, method, len(found), rate, standard_error(rate, len(found))))
         return pd.DataFrame(rows, columns=FALSE_ALARM_COLUMNS)
 

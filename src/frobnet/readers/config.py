@@ -55,7 +55,7 @@ class _Loader(yaml.SafeLoader):
 
 def read_yaml(path: Path) -> Config:
     try:
-        content = yaml.load(read_text(path)[0].replace("\xa0", " "), _Loader)
+        content = yaml.load(read_text(path)[0], _Loader)
     except InputError:
         raise
     except (yaml.YAMLError, ValueError) as error:

@@ -66,7 +66,7 @@ def _matrix_shape(table: Table, header: bool | None) -> tuple[int, bool] | None:
         has_corner = (header or not is_number(corner)) and not blank_diagonal
         row_names = set(cells[above:, 0])
         names_match = bool(set(names) & row_names) if width > 3 else set(names) == row_names
-        if has_corner and names_match:
+        if has_corner and names_match and (not all(map(is_value, names)) or _distinct(names)):
             return above, True
     if rows == width and not header:
         return (0, False) if all(map(is_value, [*cells[0], *cells[:, 0]])) else None
@@ -75,6 +75,10 @@ def _matrix_shape(table: Table, header: bool | None) -> tuple[int, bool] | None:
     if rows == width - 1 > 1 and _are_names(cells[:, 0], False):
         return (0, True) if all(map(is_value, cells[:, 1])) else None
     return None
+
+
+def _distinct(cells: Array) -> bool:
+    return len(set(cells)) == len(cells)
 
 
 def _are_names(cells: Array, any_numbers: bool) -> bool:

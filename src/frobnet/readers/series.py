@@ -14,16 +14,23 @@ from frobnet.stats.arrays import Array
 _COUNTERS = ("", "time", "t", "tr", "volume", "frame", "index", "scan", "image", "trial", "cond")
 
 
-def read_series(path: Path) -> pd.DataFrame:
-    """Images x regions. A column that only counts or times the images is left out."""
+def read_series(path: Path) -> tuple[pd.DataFrame, list[str]]:
+    """Images x regions, and a warning of columns that are text or only count the images."""
     table, names = _split_header(path)
-    kept = [index for index, name in enumerate(names) if column_key(name) not in _COUNTERS]
+    kept = [
+        index
+        for index, name in enumerate(names)
+        if column_key(name) not in _COUNTERS and any(map(is_value, table.cells[:, index]))
+    ]
     series = pd.DataFrame(numbers(table, kept), columns=[names[index] for index in kept])
     if series.columns.has_duplicates:
-        twice = listing(series.columns[series.columns.duplicated()])
+        twice = listing(series.columns[series.columns.duplicated()].unique())
         raise InputError(f"{path}: several columns are named {twice}. Give each its own name.")
     steps = series.diff().iloc[1:]
-    return series.loc[:, ~((steps.max() - steps.min() < 1e-9 * steps.min()) & (steps.min() > 0))]
+    series = series.loc[:, ~(steps.max() - steps.min() < 1e-9 * steps.min())]
+    unused = [name for name in names if name and name not in series]
+    warning = f"The time-series column {listing(unused)} is text, a count or a time, not a region."
+    return series, [warning] if unused else []
 
 
 def read_confounds(path: Path, wanted: Sequence[str]) -> Array:

@@ -22,6 +22,8 @@ _TOLERANCE = 1e-8
 def dataset_of(path: Path, subject: str, shown_as: object = None) -> str:
     """Which data set the file belongs to. This reads only its description, so it is quick."""
     variables = load_matlab(path, shown_as, variable_names=["meta"], simplify_cells=True)
+    if not variables:  # a full read tells a file that was cut short from another kind of file
+        load_matlab(path, shown_as)
     with _layout(shown_as or path):
         meta = variables["meta"]
         found = str(meta.get("subject", subject)).zfill(len(subject))

@@ -37,7 +37,8 @@ def read_subject(
         if "bold" in run:
             series, atlas, seconds = _from_image(source, Path(run["atlas"]), study, warnings)
         else:
-            series, seconds = read_series(source), None
+            (series, unused), seconds = read_series(source), None
+            warnings += unused
         regions = regions or list(series.columns)
         _check_shape(source, series, regions)
         cleaned.append(_clean(series[regions].to_numpy(), source, run.get("confounds"), study))

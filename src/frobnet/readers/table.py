@@ -169,16 +169,17 @@ def _fitted(cells: list[str], width: int, where: str) -> list[str]:
 def _sniff(path: Path, text: str) -> str:
     """The first delimiter that splits most rows into the same number of fields, two or more."""
     sample = text[: text.find("\n", 1 << 18) + 1 or len(text)]
-    splits = {}
+    splits, margins = {}, {}
     for delimiter in _DELIMITERS:
         try:
             rows = [cells for _, cells in islice(_rows(path, sample, delimiter), 50)]
         except InputError:  # the wrong delimiter can make a huge field
             continue
         width = _usual_width(rows) if rows else 0
-        if width > 1 and 2 * sum(len(cells) == width for cells in rows) >= len(rows):
+        margins[delimiter] = 2 * sum(len(cells) == width for cells in rows) - len(rows)
+        if width > 1 and margins[delimiter] >= 0:
             splits[delimiter] = rows[-max(1, len(rows) // 2) :]
-    chosen = next(iter(splits), ONE_COLUMN)
+    chosen = max(splits, key=lambda delimiter: margins[delimiter] > 0, default=ONE_COLUMN)
     if chosen == "," and " " in splits:
         cells = [cell for row in splits[" "] for cell in row]
         with_comma = [cell for cell in cells if "," in cell]

@@ -2,6 +2,7 @@
 
 import codecs
 import gzip
+import re
 import unicodedata
 import zlib
 from pathlib import Path
@@ -55,7 +56,7 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
         try:
             text = data.decode(encoding or "utf-8")
         except UnicodeDecodeError:
-            if encoding:
+            if encoding or not _could_be_western(data):
                 raise
             text = data.decode("cp1252")
             notes.append("not UTF-8, so read as Windows-1252")
@@ -63,14 +64,19 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
             f"{path}, line {line}: this is not {encoding or 'UTF-8 or Windows-1252'} text. "
-            "Save the file as UTF-8."
+            "It has another code page, or a mix. Save it as UTF-8."
         ) from None
     except LookupError:
         raise InputError(f"{encoding!r} is not a known encoding. Try utf-8 or cp1252.") from None
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file. Check the file and its extension.")
-    text = text.replace("\ufeff", "").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    text = text.replace("\ufeff", "").replace("\xa0", " ").replace("\r\r\n", "\n").replace("\r\n", "\n")
     return unicodedata.normalize("NFC", text.replace("\r", "\n").rstrip("\x1a")), notes
+
+
+def _could_be_western(data: bytes) -> bool:
+    """Other alphabets fill whole words with high bytes, and damaged UTF-8 still has its pairs."""
+    return data.decode("utf-8", "ignore").isascii() and not re.search(rb"[\xc0-\xff]{4}", data)
 
 
 def _unmarked_utf16(data: bytes) -> str | None:

@@ -1,0 +1,85 @@
+"""`frobnet.compare` on large graphs."""
+
+import subprocess
+import sys
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from scipy import sparse
+
+import frobnet
+from benchmarks.measure import Finding, fastest, in_process, peak_megabytes
+from frobnet.stats.blocks import draw_graph
+from validation.designs import draw, planted
+
+K = 5
+PEER = Path(__file__).parents[1] / ".venv" / "graspologic"
+_TIME_PEER = """
+import sys, timeit, numpy as np
+from graspologic.inference import group_connection_test
+arrays = list(np.load(sys.argv[1]).values())
+print(min(timeit.repeat(lambda: group_connection_test(*arrays), number=1, repeat=5)))
+"""
+_TIME_SPARSE = """
+import sys, timeit, numpy as np, frobnet
+from scipy.sparse import load_npz
+g, h = map(load_npz, sys.argv[1:3])
+labels = np.load(sys.argv[3])
+work = lambda: frobnet.compare(g, h, labels_g=labels, labels_h=labels)
+print(min(timeit.repeat(work, number=1, repeat=5)))
+"""
+
+
+def dense() -> Finding:
+    python, uv = PEER / "bin" / "python", [sys.executable, "-m", "uv", "--quiet"]
+    subprocess.run([*uv, "venv", "--allow-existing", "--python", sys.executable, PEER], check=True)
+    subprocess.run([*uv, "pip", "install", "--python", python, "graspologic==3.4.4"], check=True)
+    rng, texts, factors = np.random.default_rng(0), [], []
+    for n in (2000, 6000):
+        labels = [rng.integers(K, size=size) for size in (n, n // 2)]
+        g, h = (draw(planted(K, 0.1, 0.05)[x][:, x], rng, True).astype(float) for x in labels)
+        ours = fastest(partial(frobnet.compare, g, h, labels_g=labels[0], labels_h=labels[1]))
+        with TemporaryDirectory() as folder:
+            np.savez(path := Path(folder, "graphs.npz"), g, h, *labels)
+            theirs = float(in_process([python, "-c", _TIME_PEER, path])[2].split()[-1])
+        factors.append(theirs / ours)
+        texts.append(f"{n:,} nodes: {ours:.3f} s against {theirs:.2f} s, {factors[-1]:.1f} times")
+    return Finding("; ".join(texts), min(factors) >= 5)
+
+
+def million() -> Finding:
+    measured = []
+    for n in (100_000, 1_000_000):
+        with TemporaryDirectory() as folder:
+            paths = [Path(folder, name) for name in ("g.npz", "h.npz", "labels.npy")]
+            *graphs, labels = _sparse_pair(n)
+            for path, graph in zip(paths, graphs, strict=False):
+                sparse.save_npz(path, graph.astype(float), compressed=False)
+            np.save(paths[2], labels)
+            _, megabytes, output = in_process([sys.executable, "-c", _TIME_SPARSE, *paths])
+        measured.append(float(output.split()[-1]))
+    growth = measured[1] / measured[0]
+    text = f"{measured[1]:.2f} s, {growth:.1f} times a tenth the size; {megabytes:,.0f} MB in all"
+    return Finding(text, growth <= 13 and megabytes < 2000)
+
+
+def unlabelled() -> Finding:
+    n = 20_000
+    g, h, labels = _sparse_pair(n)
+    work = partial(frobnet.compare, g, h, k=K, rng=0)
+    seconds, megabytes = fastest(work, 1), peak_megabytes(work)
+    labelled = fastest(partial(frobnet.compare, g, h, labels_g=labels, labels_h=labels))
+    text = (
+        f"{seconds:.1f} s, {seconds / labelled:.0f} times the time with labels; {megabytes:.0f} MB, "
+        f"where n x n bytes are {n * n / 1e6:.0f} MB"
+    )
+    return Finding(text, megabytes < n * n / 1e6)
+
+
+def _sparse_pair(n: int) -> tuple[sparse.csr_array, sparse.csr_array, np.ndarray]:
+    """Undirected, with 10 n edges each, and the nodes in random order."""
+    rng = np.random.default_rng(0)
+    labels, matrix = rng.integers(K, size=n), planted(K, 72 / n, 7 / n)
+    return draw_graph(matrix, labels, False, rng), draw_graph(matrix, labels, False, rng), labels

@@ -1,0 +1,33 @@
+"""The first runs of `make validate`, with room for their larger Monte Carlo error."""
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import frobnet
+from validation.cases import CASES
+from validation.designs import connectome
+
+RUNS = {"edges": 150, "defaults": 100, "graphs": 150, "detected": 20, "real": 40}
+QUICK = [case for case in CASES if "tau" not in case.name or "K = 3, tau = 0.5" in case.name]
+
+
+@pytest.mark.parametrize("case", QUICK, ids=lambda case: f"{case.group}: {case.name}")
+def test_rejection_rate(case, request):
+    if case.group == "real":
+        request.getfixturevalue("data")
+    runs = RUNS[case.group]
+    fewest, most = stats.binom.ppf([0.005, 0.995], runs, [case.low, case.high])
+    assert fewest <= round(runs * case.rejection_rate(runs)) <= most
+
+
+def test_the_mushroom_bodies_differ_and_have_their_known_counts(data):
+    (g, labels_g), (h, labels_h) = (connectome("mushroom-body", side) for side in ("left", "right"))
+    result = frobnet.compare(g, h, labels_g=labels_g, labels_h=labels_h)
+    assert result.pvalue < 0.001
+    sizes = np.unique(labels_g, return_counts=True)[1]
+    pairs = (np.outer(sizes, sizes) - np.diag(sizes)).ravel()
+    known = [0, 827, 19, 0, 927, 3585, 1570, 0, 20, 0, 40, 0, 0, 437, 0, 0]
+    assert list(result.blocks["g"] * pairs) == pytest.approx(known)
+    differing = result.blocks.query("pvalue_adjusted < 0.05")
+    assert {"IO", "OO"} <= set(differing["source"] + differing["target"]) <= {"IO", "OO", "KO", "OI"}

@@ -1,0 +1,73 @@
+import html
+
+import numpy as np
+import pandas as pd
+
+from frobnet.fmri.starplus import SUBJECTS
+from tests.mirror import address, mirror, write_voxel_file
+from tests.pipeline.test_report import compiled
+from tests.project import LIGHT, ONLY_FMRI, Project
+
+
+def test_all_six_real_subjects(data, tmp_path):
+    fmri = {"data_dir": str(data / "starplus" / "seven-roi"), "densities": [0.3]}
+    project = Project(tmp_path, simulation=ONLY_FMRI, fmri=fmri)
+    assert "SYNTHETIC" not in project.run()
+    for reading in ("images", "trials"):
+        table = project.table(f"fmri/starplus-seven-roi/{reading}/table4.csv")
+        assert list(table["subject"].unique()) == list(SUBJECTS)
+        assert table["pvalue"].between(0, 1, inclusive="right").all()
+    alarms = project.table("fmri/starplus-seven-roi/images/false_alarms.csv")
+    rates = alarms.groupby("method")["value"].mean()
+    assert rates["permutation"] <= 0.08 < 0.4 < rates["frobenius-plugin"]
+    assert set(project.table("scorecard.csv")["verdict"]) == {"not run"}
+
+
+def test_from_a_mirror_to_table_4_through_a_failure(data, tmp_path):
+    good = write_voxel_file(data / "starplus/seven-roi/05675.mat", tmp_path / "voxels.mat", 3)
+    with mirror() as server:
+        server.files[address("05675")] = [b"<html>", good]
+        fmri = LIGHT | {"base_url": server.url, "subjects": ["05675"]}
+        project = Project(tmp_path / "project", simulation=ONLY_FMRI, fmri=fmri)
+        project.environment["FROBNET_TEST_MIRROR"] = server.host
+        assert "HTML page" in " ".join(project.run(fails=True).splitlines()[-10:])
+        project.run()
+        card = project.table("scorecard.csv")
+        scored = card[card["verdict"] != "not run"]["cell"]
+        assert len(scored) == 7 and scored.str.startswith("images 05675").all()
+
+        assert "Nothing to be done" in project.run()
+        project.run("--forceall", "results/paper/fmri/starplus/roi/05675.tsv")
+        project.run("--delete-all-output")
+        assert len(server.fetched) == 2
+    stored = project.folder / "data/starplus/data-starplus-05675-v7.mat"
+    assert stored.read_bytes() == good.read_bytes()
+
+
+def test_a_users_text_stays_text(tmp_path, rng):
+    periods = ["=1+1 <b>&", "it's $(touch x) 5% {a}_\\"]
+    regions = ["<script>x</script>", "$\\bad{$", "@sum", "NA", "007", "source"]
+    fmri = LIGHT | {"source": "study"}
+    fmri["study"] = {
+        "samples": "my study/samples.csv",
+        "repetition_time": 2,
+        "delay": 0,
+        "periods": dict(zip(periods, (["go"], []), strict=True)),
+    }
+    project = Project(tmp_path / "project", name="my run", simulation=ONLY_FMRI, fmri=fmri)
+    (folder := project.folder / "my study").mkdir()
+    series = pd.DataFrame(rng.normal(size=(200, 6)), columns=regions).assign(flat=1.0)
+    series.to_csv(folder / "it's; a.csv", index=False)
+    events = {"onset": np.arange(0, 400, 40), "duration": 20, "trial_type": "go"}
+    pd.DataFrame(events).to_csv(folder / "events.csv", index=False)
+    (folder / "samples.csv").write_text("subject,timeseries,events\n0 1_é,it's; a.csv,events.csv\n")
+
+    assert "left out 'flat'" in project.run()
+    assert not (project.folder / "x").exists()
+    page = (project.results / "report.html").read_text()
+    assert "<script>" not in page and "<b>" not in page
+    assert all(text in html.unescape(page) for text in periods + regions)
+    found = pd.read_csv(project.results / "fmri/study/events/communities.csv", dtype=str, na_filter=False)
+    assert list(found["period"].unique()) == [f"'{periods[0]}", periods[1]]
+    assert list(found["region"].str.removeprefix("'").unique()) == regions
+    compiled("".join(path.read_text() for path in project.results.rglob("*.tex")), tmp_path)

@@ -1,0 +1,71 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+from frobnet.simulation.grid import Cell, Model, batches, cells_of
+from frobnet.simulation.normal_limit import normal_limit, standardised_law
+from frobnet.simulation.runs import rejection_rates
+from frobnet.simulation.tables import paper_tables, simulate
+from validation.cases import Case, envelope
+from validation.designs import block_models
+
+PAPER = Model(200, 100, 0.1, 0.05, 2)
+GRID = {"tau": [0.0, 0.5], "epsilon": [0.01], "K": [2, 3], "d": [2, 5]}
+
+
+def test_adding_a_value_of_d_leaves_the_other_cells_alone():
+    few, more = (simulate(PAPER, cells_of(GRID | {"d": d}), 200, 0.05, 1) for d in ([5], [2, 5, 7]))
+    assert more[more["d"] == 5].reset_index(drop=True).equals(few)
+
+
+def test_null_columns_are_independent_repeats_and_the_seed_matters():
+    cells = cells_of(GRID | {"epsilon": [0.005, 0.01]})
+    one, other = (paper_tables(simulate(PAPER, cells, 500, 0.05, s), [0.005, 0.01]) for s in (1, 2))
+    columns = [list(rows["value"]) for _, rows in one[2].groupby("epsilon")]
+    assert columns[0] != columns[1]
+    assert list(one[3]["value"]) != list(other[3]["value"])
+
+
+@pytest.mark.parametrize("matching", ["known", "infimum"])
+def test_counts_reject_as_often_as_compare_does_on_whole_graphs(matching):
+    def design(rng):
+        return block_models(rng, 3, (0.3, 0.1), (0.31, 0.11), (60, 45))
+
+    options = {"method": "frobenius-plugin", "d": 3, "match": "name" if matching == "known" else "best"}
+    on_graphs = Case("test", matching, design, options).rejection_rate(400)
+    model = Model(60, 45, 0.3, 0.1, 2, matching)
+    from_counts = rejection_rates(model, Cell(0, 0.01, 3, 3, False), 2000, 0.05, 1)
+    assert from_counts["frobenius-plugin"] == pytest.approx(on_graphs, abs=0.08)
+
+
+@pytest.mark.parametrize(("k", "epsilon", "known"), [(2, 0.005, 0.411), (5, 0.01, 0.954)])
+def test_the_envelope_has_its_known_values(k, epsilon, known):
+    ours = rejection_rates(PAPER, Cell(0, epsilon, k, 2, False), 10, 0.05, 1)["envelope"]
+    assert ours == pytest.approx(known, abs=5e-4) == envelope(k, epsilon)
+
+
+def test_extreme_settings_give_rates_and_no_nan():
+    model = Model(6, 6, 0.5, 0.001, 1)
+    for cell in (Cell(5, 0.5, 6, 1, False), Cell(0, -0.001, 1, 1, False)):
+        assert all(0 <= rate <= 1 for rate in rejection_rates(model, cell, 1500, 0.05, 1).values())
+
+
+def test_large_grids_split_into_jobs_without_losing_a_cell():
+    cells = cells_of(GRID)
+    assert batches(cells, PAPER, 1000) == [cells]
+    jobs = batches(cells, PAPER, 1_000_000)
+    assert 5 < len(jobs) < len(cells)
+    assert [cell for job in jobs for cell in job] == cells
+
+
+def test_the_exact_law_of_two_like_binomials_is_binomial():
+    x, mass, sigma = standardised_law(np.array([300, 500]), np.array([0.2, 0.2]))
+    assert mass == pytest.approx(stats.binom.pmf(np.rint(160 + x * sigma), 800, 0.2), abs=1e-12)
+
+
+def test_the_distance_falls_as_one_over_sigma_unless_sigma_is_bounded():
+    *growing, bounded = (rows for _, rows in normal_limit(0.1, 0.05, 2)[0].groupby("case"))
+    for rows in growing:
+        slope = np.polyfit(np.log(rows["sigma_dagger"]), np.log(rows["weighted_distance"]), 1)[0]
+        assert slope == pytest.approx(-1, abs=0.05)
+    assert bounded["distance"].min() > 0.9 * bounded["distance"].max()

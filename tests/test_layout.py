@@ -1,0 +1,51 @@
+import re
+
+from frobnet import code_digest
+from tests.project import ROOT
+
+PACKAGE = ROOT / "src" / "frobnet"
+# From the bottom up. A module imports only from its own name and from earlier ones.
+LAYERS = [
+    *("errors", "limits", "streams", "stats", "graphs", "methods", "results", "api"),
+    *("simulation", "fmri", "files", "code_digest", "readers", "sources", "figures", "paper"),
+    *("report", "cli", "__main__", "__init__"),
+]
+
+
+def test_imports_run_one_way_and_the_package_knows_no_snakemake():
+    for path in PACKAGE.rglob("*.py"):
+        own, text = path.relative_to(PACKAGE).parts[0].removesuffix(".py"), path.read_text()
+        used = re.findall(r"from frobnet(?:\.| import )(\w+)", text)
+        assert [name for name in used if LAYERS.index(name) > LAYERS.index(own)] == [], path
+        assert not re.search(r"(import|from) snakemake", text), path
+
+
+def test_the_digest_follows_imports_and_nothing_else(tmp_path, monkeypatch):
+    files = {
+        "script.py": "from frobnet.a import (\n    b,\n)",
+        "a/b.py": "def f():\n    from frobnet.c import g",
+        "c.py": "",
+        "unused.py": "",
+    }
+    (tmp_path / "a").mkdir()
+    monkeypatch.setattr(code_digest, "_PACKAGE", tmp_path)
+
+    def digest(edited=None):
+        for name, text in files.items():
+            (tmp_path / name).write_text(text + "\n# edit" * (name == edited))
+        return code_digest.code_digest(tmp_path / "script.py")
+
+    assert [name for name in files if digest(name) != digest()] == ["script.py", "a/b.py", "c.py"]
+
+
+def test_the_conda_file_and_the_test_tools_have_the_same_pins():
+    def pins(name):
+        return set(re.findall(r"[\w.-]+==[\d.]+\w*", (ROOT / "envs" / name).read_text()))
+
+    assert pins("frobnet.yaml") == pins("requirements.txt") < pins("requirements-dev.txt")
+
+
+def test_every_link_in_the_docs_leads_somewhere():
+    for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "config" / "README.md"):
+        for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
+            assert (page.parent / target).exists(), f"{page.name}: {target}"

@@ -1,0 +1,36 @@
+"""Run every case, or the groups that are named. Exits with 1 if any misses its target."""
+
+import sys
+from concurrent.futures import ProcessPoolExecutor
+
+from validation.cases import CASES, Case
+from validation.designs import DATA
+
+
+def measure(case: Case) -> float:
+    return case.rejection_rate(case.runs)
+
+
+def main(groups: list[str]) -> int:
+    known = list(dict.fromkeys(case.group for case in CASES))
+    if set(groups) - set(known):
+        sys.exit(f"The groups are {', '.join(known)}.")
+    cases = [case for case in CASES if case.group in (groups or known)]
+    if not DATA.is_dir():
+        print(f"Not run: the real graphs, as {DATA} is missing. Set FROBNET_DATA.")
+        cases = [case for case in cases if case.group != "real"]
+    missed = 0
+    with ProcessPoolExecutor() as pool:
+        for case, rate in zip(cases, pool.map(measure, cases), strict=True):
+            met = case.low <= rate <= case.high
+            missed += not met
+            print(
+                f"{case.group:9}{case.name:44}{case.runs:5} runs  {rate:.3f}  "
+                f"target {case.low:.3f} to {case.high:.3f}  {'met' if met else 'MISSED'}",
+                flush=True,
+            )
+    return int(missed > 0)
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

@@ -1,0 +1,100 @@
+"""What is measured, and the range that each rejection rate must lie in."""
+
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+from scipy.stats import norm
+
+import frobnet
+from frobnet.streams import stream
+from validation.designs import Arguments, block_models, node_split, planted
+
+ALPHA = 0.05
+
+
+@dataclass(frozen=True)
+class Case:
+    group: str
+    name: str
+    design: Callable[[np.random.Generator], Arguments]
+    options: dict[str, Any]
+    runs: int = 1000
+    low: float = 0
+    high: float = 1
+
+    def rejection_rate(self, runs: int) -> float:
+        """The first runs are the same however many are asked for."""
+        rng, rejections = stream(0, self.group, self.name), 0
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", frobnet.FrobnetWarning)
+            for _ in range(runs):
+                result = frobnet.compare(**self.design(rng) | self.options, rng=rng)
+                rejections += result.pvalue <= ALPHA
+        return rejections / runs
+
+
+def envelope(k: int, epsilon: float) -> float:
+    """For the paper's design with equal communities."""
+    p, variance = planted(k, 0.1, 0.05), np.zeros((k, k))
+    for rate, n in ((p, 200), (p + epsilon, 100)):
+        pairs = np.where(np.eye(k), n / k * (n / k - 1) / 2, (n / k) ** 2)
+        variance += rate * (1 - rate) / (2 * pairs)
+    z, critical = np.sqrt(np.triu(epsilon**2 / variance).sum()), norm.isf(ALPHA / 2)
+    return float(norm.sf(critical - z) + norm.sf(critical + z))
+
+
+def _models(**design: Any) -> Callable[[np.random.Generator], Arguments]:
+    return partial(block_models, **design)
+
+
+def _labelled(group: str, unit: str, least_size: float, shares: dict[float, float]) -> Iterator[Case]:
+    grid = {f"K = {k}, tau = {tau}": {"k": k, "tau": tau} for tau in (0, 0.5) for k in (2, 3, 5, 6)}
+    others = {
+        "directed": {"directed": True},
+        "m = 1": {"graphs": (1, 1)},
+        "50 against 500 nodes": {"nodes": (50, 500)},
+        "1 against 3 graphs": {"graphs": (1, 3)},
+    }
+    options = {"unit": unit}
+    for name, design in {**grid, **others}.items():
+        yield Case(group, f"size, {name}", _models(**design), options, low=least_size, high=0.07)
+    for epsilon, share in shares.items():
+        for name, design in grid.items():
+            shifted = _models(**design, h=(0.1 + epsilon, 0.05 + epsilon))
+            low = share * envelope(int(design["k"]), epsilon)
+            yield Case(group, f"power, epsilon = {epsilon}, {name}", shifted, options, low=low)
+
+
+def _cases() -> Iterator[Case]:
+    edges = {"unit": "edges"}
+    yield from _labelled("edges", "edges", 0.03, {0.005: 0.85, 0.01: 0.85})
+    yield Case("edges", "power, +0.02 within, -0.02 between", _models(h=(0.12, 0.03)), edges, low=0.95)
+    yield Case("edges", "size, rare edges", _models(g=(0.002, 0.0005), k=3), edges, high=0.07)
+
+    yield from _labelled("defaults", "auto", 0, {0.01: 0.7})
+    yield Case("defaults", "size, hubs", _models(hubs=0.7, graphs=(1, 1)), {}, high=0.07)
+    denser = _models(h=(0.15, 0.075), k=3)
+    yield Case("defaults", "size, beyond density", denser, {"adjust_density": True}, high=0.07)
+
+    unlabelled = partial(_models, labelled=False, graphs=(1, 1))
+    for rates in ((0.3, 0.1), (0.2, 0.1), (0.1, 0.05)):
+        yield Case("detected", f"size, {rates}", unlabelled(g=rates), {}, 300, high=0.08)
+    tighter = unlabelled(g=(0.3, 0.1), h=(0.36, 0.1))
+    yield Case("detected", "power, (0.3, 0.1) against (0.36, 0.1)", tighter, {}, 300, low=0.9)
+    yield Case("detected", "size, K chosen", unlabelled(g=(0.3, 0.1)), {"k": None}, 300, high=0.08)
+
+    for graphs in ((4, 4), (4, 10)):
+        varying = _models(wobble=0.15, graphs=graphs, nodes=(100, 60), g=(0.3, 0.1))
+        yield Case("graphs", "size, {} against {}".format(*graphs), varying, {}, high=0.07)
+
+    for name in ("mushroom-body", "larva-hemispheres"):
+        for side in ("left", "right"):
+            split = partial(node_split, name=name, side=side)
+            yield Case("real", f"size, {side} {name}", split, {}, 300, high=0.1)
+
+
+CASES = list(_cases())
