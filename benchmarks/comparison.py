@@ -20,7 +20,7 @@ _TIME_PEER = """
 import sys, timeit, numpy as np
 from graspologic.inference import group_connection_test
 arrays = list(np.load(sys.argv[1]).values())
-print(min(timeit.repeat(lambda: group_connection_test(*arrays), number=1, repeat=5)))
+print(min(timeit.repeat(lambda: group_connection_test(*arrays), number=1, repeat=15)))
 """
 _TIME_SPARSE = """
 import sys, timeit, numpy as np, frobnet
@@ -40,7 +40,7 @@ def dense() -> Finding:
     for n in (2000, 6000):
         labels = [rng.integers(K, size=size) for size in (n, n // 2)]
         g, h = (draw(planted(K, 0.1, 0.05)[x][:, x], rng, True).astype(float) for x in labels)
-        ours = fastest(partial(frobnet.compare, g, h, labels_g=labels[0], labels_h=labels[1]))
+        ours = fastest(partial(frobnet.compare, g, h, labels_g=labels[0], labels_h=labels[1]), 15)
         with TemporaryDirectory() as folder:
             np.savez(path := Path(folder, "graphs.npz"), g, h, *labels)
             theirs = float(in_process([python, "-c", _TIME_PEER, path])[2].split()[-1])
@@ -72,8 +72,8 @@ def unlabelled() -> Finding:
     seconds, megabytes = fastest(work, 1), peak_megabytes(work)
     labelled = fastest(partial(frobnet.compare, g, h, labels_g=labels, labels_h=labels))
     text = (
-        f"{seconds:.1f} s, {seconds / labelled:.0f} times the time with labels; {megabytes:.0f} MB, "
-        f"where n x n bytes are {n * n / 1e6:.0f} MB"
+        f"{seconds:.1f} s, {seconds / labelled:.0f} times the time with labels; "
+        f"{megabytes:.0f} MB, where n x n bytes are {n * n / 1e6:.0f} MB"
     )
     return Finding(text, megabytes < n * n / 1e6)
 

@@ -37,7 +37,9 @@ def full_size() -> Finding:
             source = DATA / "starplus" / "seven-roi" / f"{subject}.mat"
             server.files[address(subject)] = write_voxel_file(source, Path(folder, source.name))
         size = median(path.stat().st_size for path in server.files.values()) / 1e6
-        project = Project(Path(folder, "project"), simulation=ONLY_FMRI, fmri={"base_url": server.url})
+        project = Project(
+            Path(folder, "project"), simulation=ONLY_FMRI, fmri={"base_url": server.url}
+        )
         environment = project.environment | {"FROBNET_TEST_MIRROR": server.host}
         seconds, megabytes, _ = in_process(project.command(), project.folder, environment)
         subjects = project.table("fmri/starplus/images/table4.csv")["subject"].nunique()

@@ -27,8 +27,8 @@ class Job:
 
 
 def run(script: str, log: Path, given: dict[str, Any]) -> int:
-    # Last on the path, so that a conda environment lends its own libraries to the package.
-    sys.path.append(given["package_folder"])
+    # A conda environment lacks this package. Snakemake's libraries come after its own.
+    sys.path += given["libraries"]
     from frobnet.errors import InputError
 
     inputs, outputs = (

@@ -29,9 +29,17 @@ def test_z_is_the_root_of_pearsons_statistic():
 
 
 def test_verdicts_by_hand():
-    cells = pd.DataFrame({"tau": 0, "epsilon": 0.005, "K": [2, 3, 4], "d": 2, "value": [0.06, 0.2, 0]})
+    cells = pd.DataFrame(
+        {"tau": 0, "epsilon": 0.005, "K": [2, 3, 4], "d": 2, "value": [0.06, 0.2, 0]}
+    )
     pairs = ["stimulus1-stimulus2", "stimulus1-control"]
-    tests = {"subject": "04799", "K": 2, "pair": pairs, "method": "frobenius-plugin", "pvalue": 0.02}
+    tests = {
+        "subject": "04799",
+        "K": 2,
+        "pair": pairs,
+        "method": "frobenius-plugin",
+        "pvalue": 0.02,
+    }
     ratios = pd.DataFrame({"subject": ["04799"], "period": "control", "ratio": "5:2"})
     scored = dict.fromkeys(["tables", "figure1", "fmri"])
     card = scorecard(scored, 1000, {2: cells}, None, {"trials": (pd.DataFrame(tests), ratios)})

@@ -17,7 +17,7 @@ def main(groups: list[str]) -> int:
         sys.exit(f"The groups are {', '.join(known)}.")
     cases = [case for case in CASES if case.group in (groups or known)]
     if not DATA.is_dir():
-        print(f"Not run: the real graphs, as {DATA} is missing. Set FROBNET_DATA.")
+        print(f"Not run: the cases on real data, as {DATA} is missing. Set FROBNET_DATA.")
         cases = [case for case in cases if case.group != "real"]
     missed = 0
     with ProcessPoolExecutor() as pool:

@@ -12,29 +12,37 @@ from scipy.stats import norm
 import frobnet
 from frobnet.streams import stream
 from validation.designs import Arguments, block_models, node_split, planted
+from validation.periods import planted_difference, real_halves
 
 ALPHA = 0.05
+
+
+Rate = Callable[[int, np.random.Generator], float]
 
 
 @dataclass(frozen=True)
 class Case:
     group: str
     name: str
-    design: Callable[[np.random.Generator], Arguments]
-    options: dict[str, Any]
+    rate: Rate
     runs: int = 1000
     low: float = 0
     high: float = 1
 
     def rejection_rate(self, runs: int) -> float:
-        """The first runs are the same however many are asked for."""
-        rng, rejections = stream(0, self.group, self.name), 0
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", frobnet.FrobnetWarning)
-            for _ in range(runs):
-                result = frobnet.compare(**self.design(rng) | self.options, rng=rng)
-                rejections += result.pvalue <= ALPHA
-        return rejections / runs
+        return self.rate(runs, stream(0, self.group, self.name))
+
+
+def compare_rate(
+    design: Callable[[np.random.Generator], Arguments],
+    options: Arguments,
+    runs: int,
+    rng: np.random.Generator,
+) -> float:
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", frobnet.FrobnetWarning)
+        results = (frobnet.compare(**design(rng) | options, rng=rng) for _ in range(runs))
+        return sum(result.pvalue <= ALPHA for result in results) / runs
 
 
 def envelope(k: int, epsilon: float) -> float:
@@ -47,54 +55,72 @@ def envelope(k: int, epsilon: float) -> float:
     return float(norm.sf(critical - z) + norm.sf(critical + z))
 
 
-def _models(**design: Any) -> Callable[[np.random.Generator], Arguments]:
-    return partial(block_models, **design)
+def on_models(options: Arguments, **design: Any) -> Rate:
+    return partial(compare_rate, partial(block_models, **design), options)
 
 
-def _labelled(group: str, unit: str, least_size: float, shares: dict[float, float]) -> Iterator[Case]:
-    grid = {f"K = {k}, tau = {tau}": {"k": k, "tau": tau} for tau in (0, 0.5) for k in (2, 3, 5, 6)}
-    others = {
+def _labelled(
+    group: str, unit: str, least_size: float, shares: dict[float, float]
+) -> Iterator[Case]:
+    grid: dict[str, Arguments] = {
+        f"K = {k}, tau = {tau}": {"k": k, "tau": tau} for tau in (0, 0.5) for k in (2, 3, 5, 6)
+    }
+    others: dict[str, Arguments] = {
         "directed": {"directed": True},
         "m = 1": {"graphs": (1, 1)},
         "50 against 500 nodes": {"nodes": (50, 500)},
         "1 against 3 graphs": {"graphs": (1, 3)},
     }
-    options = {"unit": unit}
-    for name, design in {**grid, **others}.items():
-        yield Case(group, f"size, {name}", _models(**design), options, low=least_size, high=0.07)
+    models = partial(on_models, {"unit": unit})
+    for name, design in (grid | others).items():
+        yield Case(group, f"size, {name}", models(**design), low=least_size, high=0.07)
     for epsilon, share in shares.items():
         for name, design in grid.items():
-            shifted = _models(**design, h=(0.1 + epsilon, 0.05 + epsilon))
-            low = share * envelope(int(design["k"]), epsilon)
-            yield Case(group, f"power, epsilon = {epsilon}, {name}", shifted, options, low=low)
+            shifted = models(**design, h=(0.1 + epsilon, 0.05 + epsilon))
+            low = share * envelope(design["k"], epsilon)
+            yield Case(group, f"power, epsilon = {epsilon}, {name}", shifted, low=low)
 
 
 def _cases() -> Iterator[Case]:
-    edges = {"unit": "edges"}
+    edges = partial(on_models, {"unit": "edges"})
     yield from _labelled("edges", "edges", 0.03, {0.005: 0.85, 0.01: 0.85})
-    yield Case("edges", "power, +0.02 within, -0.02 between", _models(h=(0.12, 0.03)), edges, low=0.95)
-    yield Case("edges", "size, rare edges", _models(g=(0.002, 0.0005), k=3), edges, high=0.07)
+    yield Case("edges", "power, +0.02 within, -0.02 between", edges(h=(0.12, 0.03)), low=0.95)
+    yield Case("edges", "size, rare edges", edges(g=(0.002, 0.0005), k=3), high=0.07)
 
     yield from _labelled("defaults", "auto", 0, {0.01: 0.7})
-    yield Case("defaults", "size, hubs", _models(hubs=0.7, graphs=(1, 1)), {}, high=0.07)
-    denser = _models(h=(0.15, 0.075), k=3)
-    yield Case("defaults", "size, beyond density", denser, {"adjust_density": True}, high=0.07)
+    yield Case("defaults", "size, hubs", on_models({}, hubs=0.7, graphs=(1, 1)), high=0.07)
+    denser = on_models({"adjust_density": True}, h=(0.15, 0.075), k=3)
+    yield Case("defaults", "size, beyond density", denser, high=0.07)
 
-    unlabelled = partial(_models, labelled=False, graphs=(1, 1))
+    unlabelled = partial(on_models, labelled=False, graphs=(1, 1))
     for rates in ((0.3, 0.1), (0.2, 0.1), (0.1, 0.05)):
-        yield Case("detected", f"size, {rates}", unlabelled(g=rates), {}, 300, high=0.08)
-    tighter = unlabelled(g=(0.3, 0.1), h=(0.36, 0.1))
-    yield Case("detected", "power, (0.3, 0.1) against (0.36, 0.1)", tighter, {}, 300, low=0.9)
-    yield Case("detected", "size, K chosen", unlabelled(g=(0.3, 0.1)), {"k": None}, 300, high=0.08)
+        yield Case("detected", f"size, {rates}", unlabelled({}, g=rates), 300, high=0.08)
+    tighter = unlabelled({}, g=(0.3, 0.1), h=(0.36, 0.1))
+    yield Case("detected", "power, (0.3, 0.1) against (0.36, 0.1)", tighter, 300, low=0.9)
+    yield Case("detected", "size, K chosen", unlabelled({"k": None}, g=(0.3, 0.1)), 300, high=0.08)
 
     for graphs in ((4, 4), (4, 10)):
-        varying = _models(wobble=0.15, graphs=graphs, nodes=(100, 60), g=(0.3, 0.1))
-        yield Case("graphs", "size, {} against {}".format(*graphs), varying, {}, high=0.07)
+        varying = on_models({}, wobble=0.15, graphs=graphs, nodes=(100, 60), g=(0.3, 0.1))
+        yield Case("graphs", "size, {} against {}".format(*graphs), varying, high=0.07)
 
+    yield Case("periods", "power, planted difference", planted_difference, 100, low=0.8)
+    yield Case(
+        "real", "size, halves, permutation", partial(real_halves, "permutation"), 1200, high=0.08
+    )
+    # For comparison, with no target.
+    yield Case(
+        "real", "size, halves, frobenius-plugin", partial(real_halves, "frobenius-plugin"), 1200
+    )
     for name in ("mushroom-body", "larva-hemispheres"):
         for side in ("left", "right"):
             split = partial(node_split, name=name, side=side)
-            yield Case("real", f"size, {side} {name}", split, {}, 300, high=0.1)
+            yield Case(
+                "real", f"size, {side} {name}", partial(compare_rate, split, {}), 300, high=0.1
+            )
+    as_edges = partial(
+        compare_rate, partial(node_split, name="mushroom-body", side="left"), {"unit": "edges"}
+    )
+    yield Case("real", "size, left mushroom-body, unit edges", as_edges, 300)
 
 
 CASES = list(_cases())

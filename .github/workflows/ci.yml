@@ -21,4 +21,4 @@ jobs:
         if: always()
         with:
           name: results
-          path: results/ci
+          path: build/results

@@ -1,4 +1,4 @@
-"""The first runs of `make validate`, with room for their larger Monte Carlo error."""
+"""The cases of `make validate` with fewer runs, and room for their Monte Carlo error."""
 
 import numpy as np
 import pytest
@@ -8,8 +8,9 @@ import frobnet
 from validation.cases import CASES
 from validation.designs import connectome
 
-RUNS = {"edges": 150, "defaults": 100, "graphs": 150, "detected": 20, "real": 40}
-QUICK = [case for case in CASES if "tau" not in case.name or "K = 3, tau = 0.5" in case.name]
+RUNS = {"edges": 150, "defaults": 100, "graphs": 150, "detected": 15, "periods": 10, "real": 42}
+TARGETED = [case for case in CASES if (case.low, case.high) != (0, 1)]
+QUICK = [case for case in TARGETED if "tau" not in case.name or "K = 3, tau = 0.5" in case.name]
 
 
 @pytest.mark.parametrize("case", QUICK, ids=lambda case: f"{case.group}: {case.name}")
@@ -30,4 +31,6 @@ def test_the_mushroom_bodies_differ_and_have_their_known_counts(data):
     known = [0, 827, 19, 0, 927, 3585, 1570, 0, 20, 0, 40, 0, 0, 437, 0, 0]
     assert list(result.blocks["g"] * pairs) == pytest.approx(known)
     differing = result.blocks.query("pvalue_adjusted < 0.05")
-    assert {"IO", "OO"} <= set(differing["source"] + differing["target"]) <= {"IO", "OO", "KO", "OI"}
+    assert (
+        {"IO", "OO"} <= set(differing["source"] + differing["target"]) <= {"IO", "OO", "KO", "OI"}
+    )

@@ -33,11 +33,18 @@ def test_the_result_says_where_the_graphs_differ(pair):
 
 
 @pytest.mark.parametrize(
-    "kind", [sparse.csr_matrix, sparse.coo_array, pd.DataFrame, nx.from_numpy_array, np.ndarray.tolist]
+    "kind",
+    [sparse.csr_matrix, sparse.coo_array, pd.DataFrame, nx.from_numpy_array, np.ndarray.tolist],
 )
 def test_every_kind_of_graph_gives_the_same_answer(kind, pair):
     converted = {side: kind(pair[side].astype(int)) for side in "gh"}
     assert compare(**pair | converted).pvalue == compare(**pair).pvalue
+
+
+@pytest.mark.parametrize("triangle", [np.triu, np.tril])
+def test_one_triangle_is_an_undirected_graph(triangle, pair):
+    guessed = compare(**pair | {"g": triangle(pair["g"]).astype(np.float16), "directed": None})
+    assert guessed.pvalue == compare(**pair).pvalue
 
 
 def test_labels_follow_node_names(pair, rng):
@@ -56,7 +63,12 @@ def test_order_of_nodes_and_sides_does_not_matter(seed, unit, directed):
     order = rng.permutation(14)
     shuffled = [graph[order][:, order] for graph in x["g"]]
     swapped = compare(
-        x["h"], shuffled, labels_g=x["labels_h"], labels_h=x["labels_g"][order], unit=unit, directed=directed
+        x["h"],
+        shuffled,
+        labels_g=x["labels_h"],
+        labels_h=x["labels_g"][order],
+        unit=unit,
+        directed=directed,
     )
     assert swapped.pvalue == pytest.approx(compare(**x, unit=unit).pvalue)
 
@@ -69,7 +81,9 @@ def test_order_of_nodes_and_sides_does_not_matter(seed, unit, directed):
     st.booleans(),
     st.booleans(),
 )
-def test_tiny_and_degenerate_graphs_get_numbers_or_a_message(seed, method, p, q, directed, labelled):
+def test_tiny_and_degenerate_graphs_get_numbers_or_a_message(
+    seed, method, p, q, directed, labelled
+):
     rng = np.random.default_rng(seed)
     n = int(rng.integers(2, 9))
     g, h = ([draw(np.full((n, n), rate), rng, directed) for _ in "12"] for rate in (p, q))

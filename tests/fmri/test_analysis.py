@@ -49,7 +49,10 @@ def test_segments_pair_within_trials_at_equal_length():
     first = [segment(1, 50, 4), segment(2, 1, 4)]
     second = [segment(1, 1, 9), segment(1, 40, 3), segment(2, 60, 9)]
     pairs = permutation.paired(first, second)
-    assert [(a[0, 0], b[0, 0], len(a), len(b)) for a, b in pairs] == [(150, 140, 3, 3), (201, 260, 4, 4)]
+    assert [(a[0, 0], b[0, 0], len(a), len(b)) for a, b in pairs] == [
+        (150, 140, 3, 3),
+        (201, 260, 4, 4),
+    ]
 
 
 def test_the_level_holds_when_only_means_scales_and_lengths_differ(rng):

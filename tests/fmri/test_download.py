@@ -49,7 +49,9 @@ def cut(handler):
         ("half", "cut short"),
     ],
 )
-def test_a_bad_answer_leaves_nothing_and_the_next_run_recovers(answer, message, server, files, tmp_path):
+def test_a_bad_answer_leaves_nothing_and_the_next_run_recovers(
+    answer, message, server, files, tmp_path
+):
     good = files[SUBJECT].read_bytes()
     server.files[address(SUBJECT)] = [(files | {"half": good[:90_000]}).get(answer, answer), good]
     with pytest.raises(InputError, match=f"{server.host}.*{message}"):
@@ -61,7 +63,9 @@ def test_a_bad_answer_leaves_nothing_and_the_next_run_recovers(answer, message, 
 def test_retries_the_other_volume_and_no_second_fetch(server, files, tmp_path):
     other = address(SUBJECT, "theo-83")
     server.files[other] = [503, cut, files[SUBJECT]]
-    assert fetch(server, tmp_path, retries=2) == fetch(server, tmp_path) == files[SUBJECT].read_bytes()
+    assert (
+        fetch(server, tmp_path, retries=2) == fetch(server, tmp_path) == files[SUBJECT].read_bytes()
+    )
     assert server.fetched == [address(SUBJECT), other, other, other]
 
 

@@ -14,7 +14,9 @@ def real(data, subject, kind="seven-roi"):
     return read_starplus(data / "starplus" / kind / f"{subject}.mat", subject)
 
 
-@pytest.mark.parametrize(("subject", "trials"), [("04847", [1, 27, 28, 54]), ("05675", [26, 27, 53])])
+@pytest.mark.parametrize(
+    ("subject", "trials"), [("04847", [1, 27, 28, 54]), ("05675", [26, 27, 53])]
+)
 def test_voxels_average_to_the_known_means(subject, trials, data):
     averaged, known = real(data, subject, "voxel-segments"), real(data, subject).table
     assert tuple(averaged.regions) == starplus.REGIONS

@@ -24,13 +24,17 @@ def expected(tmp_path_factory):
 
 
 def needs_root():
-    if subprocess.run([tool("unshare"), "--mount", "--net", "true"], capture_output=True).returncode:
+    if subprocess.run(
+        [tool("unshare"), "--mount", "--net", "true"], capture_output=True
+    ).returncode:
         pytest.skip("private mounts and networks need root")
 
 
 def kill_when(project, appears):
     """Kill Snakemake and every job, with no chance to clean up."""
-    process = subprocess.Popen(project.command(), cwd=project.folder, stderr=subprocess.DEVNULL, start_new_session=True)
+    process = subprocess.Popen(
+        project.command(), cwd=project.folder, stderr=subprocess.DEVNULL, start_new_session=True
+    )
     while not list(project.results.glob(appears)):
         assert process.poll() is None
         time.sleep(0.002)
@@ -42,7 +46,11 @@ def test_eight_cores_and_three_kills_give_the_bytes_of_one_core(expected, tmp_pa
     project = Project(tmp_path, **SMALL)
     for moment in ("fmri/*/raw/*.mat", "fmri/*/images/edges.csv", "fmri/*/images/*figure*"):
         kill_when(project, moment)
-        assert all(expected[name] == content for name, content in project.contents().items() if ".partial" not in name)
+        assert all(
+            expected[name] == content
+            for name, content in project.contents().items()
+            if ".partial" not in name
+        )
         assert "--unlock" in project.run("--quiet", fails=True)
         project.run("--unlock")
     project.run()
@@ -56,7 +64,9 @@ def test_a_full_or_read_only_disk_leaves_no_false_result(options, expected, tmp_
     (tmp_path / "results").mkdir()
     script = f'mount -t tmpfs -o {options} tmpfs results && "$@"; s=$?; cp -a results left; exit $s'
     target = "results/paper/fmri/synthetic/roi/05675.tsv"
-    output = project.run(target, fails=True, prefix=["unshare", "--mount", "sh", "-c", script, "sh"])
+    output = project.run(
+        target, fails=True, prefix=["unshare", "--mount", "sh", "-c", script, "sh"]
+    )
     assert ("Read-only" if options == "ro" else "No space left") in output
     assert [path for path in (tmp_path / "left").rglob("*") if path.is_file()] == []
     project.run(target)

@@ -33,7 +33,9 @@ def test_the_promised_paths_and_columns(paper):
 def test_the_cells_agree_with_the_paper_and_the_scorecard_counts_them(paper):
     agreeing = 0
     for number, theirs in printed.simulation_tables().groupby("table"):
-        both = paper.table(f"simulation/table{number}.csv").merge(theirs, on=["tau", "epsilon", "K", "d"])
+        both = paper.table(f"simulation/table{number}.csv").merge(
+            theirs, on=["tau", "epsilon", "K", "d"]
+        )
         rule = "frobenius-theorem" if number in (2, 6) else "frobenius-plugin"
         assert list(both["method"]) == [rule] * 72
         assert rule in (paper.results / f"simulation/table{number}.tex").read_text()
@@ -80,11 +82,15 @@ def test_the_planted_communities_are_found_and_mapped(reading, paper):
 
 def test_the_planted_difference_is_found_and_no_other(paper):
     table = paper.table("fmri/synthetic/images/table4.csv")
-    rejections = (table.query("method == 'permutation-holm'")["pvalue"] <= 0.05).groupby(table["pair"]).sum()
+    rejections = (
+        (table.query("method == 'permutation-holm'")["pvalue"] <= 0.05).groupby(table["pair"]).sum()
+    )
     assert min(rejections["stimulus1-stimulus2"], rejections["stimulus1-control"]) >= 5
     assert rejections["stimulus2-control"] <= 1
     sweep = paper.table("fmri/synthetic/density_sweep.csv")
-    assert list(sweep.query("reading == 'images' and density == 0.3")["pvalue"]) == list(table["pvalue"])
+    assert list(sweep.query("reading == 'images' and density == 0.3")["pvalue"]) == list(
+        table["pvalue"]
+    )
 
 
 def test_the_last_lines_and_the_record(paper):

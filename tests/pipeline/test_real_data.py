@@ -67,7 +67,9 @@ def test_a_users_text_stays_text(tmp_path, rng):
     page = (project.results / "report.html").read_text()
     assert "<script>" not in page and "<b>" not in page
     assert all(text in html.unescape(page) for text in periods + regions)
-    found = pd.read_csv(project.results / "fmri/study/events/communities.csv", dtype=str, na_filter=False)
+    found = pd.read_csv(
+        project.results / "fmri/study/events/communities.csv", dtype=str, na_filter=False
+    )
     assert list(found["period"].unique()) == [f"'{periods[0]}", periods[1]]
     assert list(found["region"].str.removeprefix("'").unique()) == regions
     compiled("".join(path.read_text() for path in project.results.rglob("*.tex")), tmp_path)

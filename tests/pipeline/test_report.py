@@ -17,7 +17,9 @@ def test_the_page_in_a_browser(width, paper):
     chromium, requests, errors = tool("chromium", "chromium-browser", "google-chrome"), [], []
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET_BROWSER)
-        page = browser.new_context(viewport={"width": width, "height": 800}, offline=True).new_page()
+        page = browser.new_context(
+            viewport={"width": width, "height": 800}, offline=True
+        ).new_page()
         page.on("request", lambda request: requests.append(request.url))
         page.on("console", lambda message: errors.append(message.text))
         page.goto(address := (paper.results / "report.html").as_uri())
@@ -29,7 +31,9 @@ def test_the_page_in_a_browser(width, paper):
         assert len(widths) == 10 and min(widths) > 600
         assert page.locator("h2").first.inner_text() == "Verdict"
         assert "SYNTHETIC" in page.locator("#verdict").inner_text()
-        headings = [text for text in page.locator("h3").all_inner_texts() if text.startswith("Table")]
+        headings = [
+            text for text in page.locator("h3").all_inner_texts() if text.startswith("Table")
+        ]
         assert headings == [f"Table {number}" for number in range(2, 8)]
 
         card = paper.table("scorecard.csv")

@@ -23,7 +23,9 @@ def test_the_schema_the_shipped_config_and_its_manual_agree():
     assert [key for key in keys(shipped) if f"`{key.rpartition('.')[2]}`" not in manual] == []
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "config" / "variants").iterdir()), ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "path", sorted((ROOT / "config" / "variants").iterdir()), ids=lambda p: p.stem
+)
 def test_each_variant_loads_under_its_own_name(path):
     assert load_config(SCHEMA, [path], {})["name"] == path.stem
 

@@ -157,7 +157,9 @@ def test_the_connectomes_as_they_are(folder, graph, labels, nodes, edges, k, dat
 
     options = ["--labels-g", file("left", labels), "--labels-h", file("right", labels)]
     result = command(file("left", graph), *options, h=file("right", graph))
-    assert [counts(result, side) for side in "gh"] == [([n], [e], True) for n, e in zip(nodes, edges, strict=True)]
+    assert [counts(result, side) for side in "gh"] == [
+        ([n], [e], True) for n, e in zip(nodes, edges, strict=True)
+    ]
     assert result["k"] == k
 
 

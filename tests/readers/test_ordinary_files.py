@@ -51,7 +51,11 @@ SAMPLES = {
         EDGES,
     ),
     "edge list": ("007,7,0.5\n7,NA,1.25\nNA,Zoë a#1,2\n007,NA,3\n", edges, EDGES),
-    "headed edges": ("Target,Source,Weight\n7,007,0.5\nNA,7,1.25\nZoë a#1,NA,2\nNA,007,3\n", edges, EDGES),
+    "headed edges": (
+        "Target,Source,Weight\n7,007,0.5\nNA,7,1.25\nZoë a#1,NA,2\nNA,007,3\n",
+        edges,
+        EDGES,
+    ),
     "label table": ("node,label\nNA,é\n7,b\nZoë a#1,é\n007,b\n", labels, ["b", "b", "é", "é"]),
     "label column": ("b\nb\né\né\n", labels, ["b", "b", "é", "é"]),
     "series": (
@@ -94,7 +98,9 @@ def test_an_ordinary_file_reads_like_a_clean_one(sample, form, write):
     assert read(write("file.csv", FORMS[form](text))) == expected
 
 
-@pytest.mark.parametrize("content", ["a,b\nПривет,c".encode("cp1251"), "é,b\n".encode() + b"\xeb,c"])
+@pytest.mark.parametrize(
+    "content", ["a,b\nПлющи,c".encode("cp1251"), "é,b\n".encode() + b"\xeb,c"]
+)
 def test_a_code_page_that_cannot_be_guessed_is_refused(content, write):
     path = write("file.csv", content)
     with pytest.raises(InputError, match=r"file.csv, line 2: .*Save it as UTF-8"):

@@ -6,8 +6,7 @@ from frobnet.simulation.grid import Cell, Model, batches, cells_of
 from frobnet.simulation.normal_limit import normal_limit, standardised_law
 from frobnet.simulation.runs import rejection_rates
 from frobnet.simulation.tables import paper_tables, simulate
-from validation.cases import Case, envelope
-from validation.designs import block_models
+from validation.cases import envelope, on_models
 
 PAPER = Model(200, 100, 0.1, 0.05, 2)
 GRID = {"tau": [0.0, 0.5], "epsilon": [0.01], "K": [2, 3], "d": [2, 5]}
@@ -27,12 +26,13 @@ def test_null_columns_are_independent_repeats_and_the_seed_matters():
 
 
 @pytest.mark.parametrize("matching", ["known", "infimum"])
-def test_counts_reject_as_often_as_compare_does_on_whole_graphs(matching):
-    def design(rng):
-        return block_models(rng, 3, (0.3, 0.1), (0.31, 0.11), (60, 45))
-
-    options = {"method": "frobenius-plugin", "d": 3, "match": "name" if matching == "known" else "best"}
-    on_graphs = Case("test", matching, design, options).rejection_rate(400)
+def test_counts_reject_as_often_as_compare_does_on_whole_graphs(matching, rng):
+    options = {
+        "method": "frobenius-plugin",
+        "d": 3,
+        "match": "name" if matching == "known" else "best",
+    }
+    on_graphs = on_models(options, k=3, g=(0.3, 0.1), h=(0.31, 0.11), nodes=(60, 45))(400, rng)
     model = Model(60, 45, 0.3, 0.1, 2, matching)
     from_counts = rejection_rates(model, Cell(0, 0.01, 3, 3, False), 2000, 0.05, 1)
     assert from_counts["frobenius-plugin"] == pytest.approx(on_graphs, abs=0.08)

@@ -3,6 +3,7 @@
 import json
 import re
 import sys
+import sysconfig
 import time
 from pathlib import Path
 
@@ -75,7 +76,10 @@ def job(script, settings):
                 "wildcards": dict(wildcards.items()),
                 "inputs": named(input),
                 "outputs": named(output),
-                "package_folder": str(Path(frobnet.__file__).parents[1]),
+                "libraries": [
+                    str(Path(frobnet.__file__).parents[1]),
+                    sysconfig.get_path("purelib"),
+                ],
             }
         )
 

@@ -67,7 +67,7 @@ def normal_limit_figure(distances: pd.DataFrame, laws: pd.DataFrame) -> Figure:
     x = np.linspace(-4, 4, 161)
     law_axes.plot(x, np.exp(-(x**2) / 2) / np.sqrt(2 * np.pi), **GUIDE, label="normal")
     law_axes.set(title=f"Law of T, {laws['case'].iloc[0]}", xlabel="(T - μ) / σ", ylabel="Density")
-    law_axes.set_ylim(0, 1.45 * max(0.4, laws["density"].max()))
+    law_axes.set_ylim(0, 1.6 * max(0.4, laws["density"].max()))
     law_axes.legend(loc="upper right", borderaxespad=0)
 
     cases = zip(distances.groupby("case", sort=False), COMMUNITY_COLOURS, "os^", strict=False)

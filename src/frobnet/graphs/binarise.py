@@ -11,6 +11,8 @@ from frobnet.graphs.raw import RawGraph
 from frobnet.limits import check_limit
 from frobnet.stats.arrays import Array, strongest
 
+_CACHED_ENTRIES = 1 << 16
+
 
 @dataclass(frozen=True)
 class EdgeRules:
@@ -44,14 +46,14 @@ class Graph:
 
 def binarise(raw: RawGraph, rules: EdgeRules, extra_nodes: int = 0) -> Graph:
     """`extra_nodes` are those that an edge list cannot show, because they have no edges."""
+    n = raw.weights.shape[0] + extra_nodes
+    if n < 2:
+        raise InputError(f"{raw.source}: a graph needs at least 2 nodes, and this has {n}.")
     notes = list(raw.notes)
     strength = _strengths(raw, rules.repeats, notes)
     if extra_nodes:
-        strength.resize((strength.shape[0] + extra_nodes,) * 2)
+        strength.resize((n, n))
         notes.append(f"{extra_nodes:,} nodes without edges added from the labels")
-    n = strength.shape[0]
-    if n < 2:
-        raise InputError(f"{raw.source}: a graph needs at least 2 nodes, and this has {n}.")
     weighted = strength.nnz > 0 and not strength.data.min() == strength.data.max() == 1
 
     if not rules.thresholds:
@@ -103,16 +105,21 @@ def _strengths(raw: RawGraph, repeats: str, notes: list[str]) -> sparse.csr_arra
 
 
 def _from_dense(weights: Array, source: str) -> sparse.csr_array:
-    # Several times quicker than SciPy's own conversion, which goes through COO.
+    """A few rows at a time, while they are in the cache: several times quicker than SciPy."""
     n = len(weights)
-    present = weights != 0
-    check_limit("edges", int(np.count_nonzero(present)) // 2, source)
-    places = np.flatnonzero(present)
-    starts = np.searchsorted(places, np.arange(n + 1) * n)
-    data = weights.ravel()[places]
-    places -= np.repeat(np.arange(n) * n, np.diff(starts))
-    data = data.astype(np.float32) if data.dtype == np.float16 else data
-    return sparse.csr_array((data, places.astype(np.int32), starts.astype(np.int32)), shape=(n, n))
+    step, total = 1 + _CACHED_ENTRIES // n, 0
+    data, columns, ends = [], [], [np.zeros(1, int)]
+    for first in range(0, n, step):
+        rows = weights[first : first + step].ravel()
+        places = np.flatnonzero(rows != 0)
+        data.append(rows[places])
+        columns.append(places.astype(np.int32) % n)
+        ends.append(total + np.searchsorted(places, np.arange(n, len(rows) + 1, n)))
+        total += len(places)
+        check_limit("edges", total // 2, source)
+    values = np.concatenate(data, dtype=np.float32 if weights.dtype == np.float16 else None)
+    layout = np.concatenate(columns), np.concatenate(ends, dtype=np.int32)
+    return sparse.csr_array((values, *layout), shape=(n, n))
 
 
 def _merge_repeats(listed: Any, repeats: str, notes: list[str]) -> sparse.csr_array:
@@ -167,10 +174,15 @@ def _orient(
             directed = strength.multiply(reverse).nnz > 0
             reason = "only some pairs appear both ways" if directed else "no pair appears both ways"
         else:
-            directed = 0 < sparse.triu(strength).nnz < strength.nnz
+            directed = _reaches_below_diagonal(strength) and _reaches_below_diagonal(reverse)
             reason = "the matrix is not symmetric" if directed else "one triangle is empty"
     notes.append(f"{'directed' if directed else 'undirected'}: {reason}")
     return (strength, True) if directed else (strength.maximum(reverse), False)
+
+
+def _reaches_below_diagonal(matrix: sparse.csr_array) -> bool:
+    rows = np.flatnonzero(np.diff(matrix.indptr))
+    return bool((matrix.indices[matrix.indptr[rows]] < rows).any())  # each row is sorted
 
 
 def _threshold(

@@ -1,6 +1,7 @@
 """What Jin, Chan, Barnett and Ghosh print (arXiv:2402.11133). It is only ever compared with."""
 
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -17,7 +18,7 @@ FIGURE1 = {
     "K": 2,
     "d": 2,
 }
-FMRI = {
+FMRI: dict[str, Any] = {
     "periods": {"stimulus1": [1, 8], "stimulus2": [17, 24], "control": [33, 54]},
     "K": "auto",
     "d": 100,

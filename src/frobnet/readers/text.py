@@ -70,7 +70,12 @@ def read_text(path: Path, encoding: str | None = None) -> tuple[str, list[str]]:
         raise InputError(f"{encoding!r} is not a known encoding. Try utf-8 or cp1252.") from None
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file. Check the file and its extension.")
-    text = text.replace("\ufeff", "").replace("\xa0", " ").replace("\r\r\n", "\n").replace("\r\n", "\n")
+    text = (
+        text.replace("\ufeff", "")
+        .replace("\xa0", " ")
+        .replace("\r\r\n", "\n")
+        .replace("\r\n", "\n")
+    )
     return unicodedata.normalize("NFC", text.replace("\r", "\n").rstrip("\x1a")), notes
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from frobnet import paper
 from frobnet.figures.palette import DATASETS, METHODS
 from frobnet.report.scorecard import DIFFERS, NOT_RUN, cell_name, stars
 
@@ -132,6 +133,12 @@ def claims_grid(scorecard: pd.DataFrame) -> Grid:
     return Grid(
         "What the paper's text says of Figure 1.", ["Claim", "Paper", "Ours", "Verdict"], rows
     )
+
+
+def printed_grid(number: int) -> Grid:
+    table = paper.fmri_table(number).replace("", "fail to reject").reset_index()
+    rows = [[Entry(cell) for cell in row] for row in table.to_numpy()]
+    return Grid(f"The paper's Table {number}.", list(table), rows)
 
 
 def plain_grid(caption: str, header: list[str], values: Mapping[str, str]) -> Grid:

@@ -45,6 +45,7 @@ def page(run: Run, figures: Mapping[str, bytes], record: Mapping[str, Any]) -> s
         readings=[_reading(run, name, scores) for name in run.readings]
         if run.config["fmri"]["enabled"]
         else [],
+        printed=[grids.printed_grid(number) for number in (4, 5)],
         versions=grids.plain_grid("Versions.", ["Software", "Version"], record["versions"]),
         inputs=grids.plain_grid("Input files.", ["File", "SHA-256"], record["inputs"]),
     )

@@ -55,5 +55,5 @@ def _fetch(url: str, target: Path, timeout: float, retries: int, cure: str) -> b
             if "timed out" in str(error).lower():
                 cause = f"the connection timed out after {timeout:g} s"
             else:
-                cause = "the connection was cut or refused"
-    raise InputError(f"{url}: the download failed, as {cause} (attempts: {attempt + 1}). {cure}")
+                cause = f"the connection was cut or refused ({type(error).__name__})"
+    raise InputError(f"{url}: the download failed, as {cause}. Attempts: {attempt + 1}. {cure}")

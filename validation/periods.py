@@ -1,0 +1,43 @@
+"""Rejection rates of the fMRI tests, pooled over six subjects."""
+
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+import pandas as pd
+
+from frobnet.fmri.analysis import Analysis
+from frobnet.fmri.recording import Periods
+from frobnet.fmri.starplus import SUBJECTS
+from frobnet.fmri.synthetic import synthetic_subject
+from frobnet.paper import FMRI
+from frobnet.readers.starplus import read_starplus
+from frobnet.sources.store import write_synthetic
+from validation.designs import DATA
+
+
+def real_halves(method: str, runs: int, rng: np.random.Generator) -> float:
+    """Random halves of one period of the seven-ROI data."""
+    tables = []
+    for subject in SUBJECTS:
+        analysis, periods = _prepared(DATA / "starplus/seven-roi" / f"{subject}.mat", subject, rng)
+        tables.append(analysis.false_alarms(periods, runs // len(SUBJECTS)))
+    return float(pd.concat(tables).groupby("method")["value"].mean()[method])
+
+
+def planted_difference(runs: int, rng: np.random.Generator) -> float:
+    """The first stimulus against the second, in a new synthetic subject for each run."""
+    found = 0
+    with TemporaryDirectory() as folder:
+        for _ in range(runs):
+            path = Path(folder, "subject.mat")
+            write_synthetic(path, synthetic_subject(int(rng.integers(2**32)), "05710"))
+            analysis, periods = _prepared(path, "05710", rng)
+            pvalues = analysis.from_scratch(periods).set_index(["pair", "method"])["pvalue"]
+            found += pvalues["stimulus1-stimulus2", "permutation-holm"] <= analysis.alpha
+    return found / runs
+
+
+def _prepared(path: Path, subject: str, rng: np.random.Generator) -> tuple[Analysis, Periods]:
+    analysis = Analysis(subject, "images", int(rng.integers(2**32)), 0.05, "auto", 0.3)
+    return analysis, read_starplus(path, subject).periods("images", FMRI["periods"])
