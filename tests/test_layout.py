@@ -49,3 +49,9 @@ def test_every_link_in_the_docs_leads_somewhere():
     for page in (*ROOT.glob("*.md"), *ROOT.glob("docs/*.md"), ROOT / "config" / "README.md"):
         for target in re.findall(r"\]\((?!http)([^)#]+)", page.read_text()):
             assert (page.parent / target).exists(), f"{page.name}: {target}"
+
+
+def test_the_readme_draws_every_rule():
+    rules = "".join(path.read_text() for path in ROOT.glob("workflow/rules/*.smk"))
+    drawing = re.search(r"flowchart LR(.*?)```", (ROOT / "README.md").read_text(), re.DOTALL)[1]
+    assert set(re.findall(r"\w+", drawing)) == set(re.findall(r"(?m)^\s*rule (\w+):", rules))

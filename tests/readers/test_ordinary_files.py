@@ -98,9 +98,7 @@ def test_an_ordinary_file_reads_like_a_clean_one(sample, form, write):
     assert read(write("file.csv", FORMS[form](text))) == expected
 
 
-@pytest.mark.parametrize(
-    "content", ["a,b\nПлющи,c".encode("cp1251"), "é,b\n".encode() + b"\xeb,c"]
-)
+@pytest.mark.parametrize("content", ["a,b\nПлющи,c".encode("cp1251"), "é,b\n".encode() + b"\xeb,c"])
 def test_a_code_page_that_cannot_be_guessed_is_refused(content, write):
     path = write("file.csv", content)
     with pytest.raises(InputError, match=r"file.csv, line 2: .*Save it as UTF-8"):

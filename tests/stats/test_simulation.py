@@ -44,6 +44,16 @@ def test_the_envelope_has_its_known_values(k, epsilon, known):
     assert ours == pytest.approx(known, abs=5e-4) == envelope(k, epsilon)
 
 
+@pytest.mark.parametrize("d", [2, 10, 100])
+def test_the_plug_in_rules_size_is_what_the_audit_derives(d):
+    p, pairs = np.array([0.1, 0.1, 0.05]), np.array([2450, 2450, 5000])
+    noise = p * (1 - p) * (1 / np.array([4950, 4950, 10_000]) + 2 / pairs)
+    c = 2 * p * (1 - p)
+    r = (pairs**2 * (1 - 2 * p) ** 2 * noise).sum() / (pairs * c * (1 - c)).sum()
+    size = rejection_rates(PAPER, Cell(0, 0, 2, d, True), 10_000, 0.05, 1)["frobenius-plugin"]
+    assert size == pytest.approx(2 * stats.norm.sf(1.96 / np.sqrt(1 + d * r)), abs=0.015)
+
+
 def test_extreme_settings_give_rates_and_no_nan():
     model = Model(6, 6, 0.5, 0.001, 1)
     for cell in (Cell(5, 0.5, 6, 1, False), Cell(0, -0.001, 1, 1, False)):
