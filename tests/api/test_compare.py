@@ -135,6 +135,7 @@ def test_adjusting_for_density_ignores_a_factor_but_not_a_pattern(pair, rng):
     assert compare(**pair, adjust_density=True).pvalue < 0.01
 
 
+@pytest.mark.filterwarnings("ignore:The communities are too weak")
 def test_without_labels_k_is_chosen_and_the_seed_repeats(pair):
     one, other = (compare(pair["g"], pair["h"], k=2, rng=3) for _ in "12")
     assert one.pvalue == other.pvalue < 0.05

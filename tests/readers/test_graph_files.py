@@ -18,6 +18,7 @@ WRITERS = {
     "g.csv": lambda path: nx.to_pandas_adjacency(GRAPH).to_csv(path),
     "g.tsv": lambda path: nx.to_pandas_edgelist(GRAPH).to_csv(path, sep="\t", index=False),
     "g.edges": lambda path: nx.write_edgelist(GRAPH, path, data=False),
+    "g.edgelist": lambda path: nx.write_edgelist(GRAPH, path),
     "g.graphml": lambda path: nx.write_graphml(GRAPH, path),
     "g.GML": lambda path: nx.write_gml(GRAPH, path),
     "g.mtx": lambda path: io.mmwrite(path, sparse.coo_array(MATRIX)),
@@ -66,7 +67,7 @@ def test_direction_repeats_and_loops(rows, options, edges, directed, write, comm
 def test_what_was_done_is_stated(write, command):
     result = command(write("e.csv", "from,to,weight\na,b,2\na,b,3\nc,c,1\nb,c,1\nc,d,1"), "--k", 1)
     notes = "; ".join(result["g"]["notes"][0])
-    for fact in ("1 repeated edges merged", "1 loops dropped", "non-zero weight", "undirected"):
+    for fact in ("1 repeated edge merged", "1 loop dropped", "non-zero weight", "undirected"):
         assert fact in notes
 
 
@@ -75,6 +76,14 @@ def test_a_node_that_only_the_labels_know_still_counts(write, command):
     result = command(write("e.csv", "source,target\na,b\nb,c\na,c\n"), labels=labels)
     assert result["g"]["nodes"] == [4]
     assert result["blocks"][0]["g"] == 0.5
+
+
+def test_networkx_attributes_comments_and_an_unfamiliar_header(write, command):
+    text = "#by me\n%nx\na b {'weight': np.float64(0.1)}\nb c {'x': 'y z', 'weight': 2}\nc d {}"
+    assert counts(command(write("e.txt", text), "--k", 1, "--threshold", 1)) == ([4], [2], False)
+    edges = write("e.csv", "u,v\na,b\nb,c\nc,a\n")
+    assert "--header or --no-header" in command(edges, "--k", 1)
+    assert counts(command(edges, labels=write("l.csv", "a,x\nb,x\nc,x\n"))) == ([3], [3], False)
 
 
 def test_a_table_that_could_be_either_is_refused_with_the_option(write, command):

@@ -1,3 +1,4 @@
+import networkx as nx
 import numpy as np
 import pytest
 from scipy import sparse
@@ -46,6 +47,10 @@ def test_k_stops_rising_once_any_graph_fits(rng):
 def test_the_fit_test_does_not_split_small_graphs(rng):
     chosen = [frobnet.select_k(graph_with(1, 24, rng, 0.3)[0], rng=rng).k for _ in range(200)]
     assert np.mean(np.array(chosen) > 1) < 0.1
+
+
+def test_a_large_graph_that_its_blocks_fit_exactly(rng):
+    assert frobnet.select_k(nx.star_graph(400), rng=rng).k == 2
 
 
 def test_select_k_says_when_it_ran_out(rng):

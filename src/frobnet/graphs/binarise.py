@@ -1,12 +1,13 @@
 """Decide what is an edge, and keep a record of each decision. Sparse input stays sparse."""
 
 from dataclasses import dataclass
+from numbers import Real
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
-from frobnet.errors import InputError
+from frobnet.errors import InputError, counted
 from frobnet.graphs.raw import RawGraph
 from frobnet.limits import check_limit
 from frobnet.stats.arrays import Array, strongest
@@ -22,6 +23,8 @@ class EdgeRules:
     repeats: str = "max"
 
     def __post_init__(self) -> None:
+        if not all(isinstance(value, Real | None) for value in (self.threshold, self.density)):
+            raise InputError("threshold and density must be numbers.")
         if self.threshold is not None and self.density is not None:
             raise InputError("Give a threshold or a density, not both.")
         if self.threshold is not None and not self.threshold >= 0:
@@ -53,7 +56,7 @@ def binarise(raw: RawGraph, rules: EdgeRules, extra_nodes: int = 0) -> Graph:
     strength = _strengths(raw, rules.repeats, notes)
     if extra_nodes:
         strength.resize((n, n))
-        notes.append(f"{extra_nodes:,} nodes without edges added from the labels")
+        notes.append(f"{counted(extra_nodes, 'node')} without edges added from the labels")
     weighted = strength.nnz > 0 and not strength.data.min() == strength.data.max() == 1
 
     if not rules.thresholds:
@@ -90,8 +93,8 @@ def _strengths(raw: RawGraph, repeats: str, notes: list[str]) -> sparse.csr_arra
         if not matrix.has_canonical_format:
             matrix = matrix.copy()
             matrix.sum_duplicates()
-    loops = np.count_nonzero(matrix.diagonal())
-    notes.append(f"{loops:,} loops dropped" if loops else "no loops")
+    loops = int(np.count_nonzero(matrix.diagonal()))
+    notes.append(f"{counted(loops, 'loop')} dropped" if loops else "no loops")
     if loops or not matrix.data.all():
         entries = matrix.tocoo()
         matrix = _with_data(matrix, np.where(entries.row == entries.col, 0, matrix.data)).copy()
@@ -129,9 +132,9 @@ def _merge_repeats(listed: Any, repeats: str, notes: list[str]) -> sparse.csr_ar
     if not repeated:
         notes.append("no repeated edges")
     elif repeats == "sum":
-        notes.append(f"{repeated:,} repeated edges merged, adding their weights")
+        notes.append(f"{counted(repeated, 'repeated edge')} merged, adding their weights")
     else:
-        notes.append(f"{repeated:,} repeated edges merged, keeping the strongest")
+        notes.append(f"{counted(repeated, 'repeated edge')} merged, keeping the strongest")
         order = np.lexsort((np.abs(listed.data), listed.col, listed.row))
         pair = listed.row[order].astype(np.int64) * listed.shape[0] + listed.col[order]
         matrix.data = listed.data[order][np.r_[pair[1:] != pair[:-1], True]]

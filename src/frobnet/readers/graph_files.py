@@ -14,7 +14,7 @@ from scipy import sparse
 from frobnet.errors import InputError, listing
 from frobnet.graphs.raw import RawGraph, from_edges, from_networkx
 from frobnet.limits import check_limit
-from frobnet.readers.graph_tables import graph_from_table
+from frobnet.readers.graph_tables import graph_from_table, without_dictionaries
 from frobnet.readers.matlab import load_matlab
 from frobnet.readers.table import TextOptions, read_table
 from frobnet.readers.text import read_bytes, read_text, unreadable
@@ -42,7 +42,7 @@ def read_graphs(
     layout = options.format if options.format in ("matrix", "edges") else None
     kind = extension if layout else options.format or extension
     if kind not in _READERS:
-        table = read_table(path, options.text)
+        table = read_table(path, options.text, without_dictionaries)
         return [graph_from_table(table, layout, options.text, options.weight, known_nodes)]
     try:
         return _READERS[kind](path, options)

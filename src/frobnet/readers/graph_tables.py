@@ -1,5 +1,6 @@
 """Adjacency matrices and edge lists in delimited text, and telling one from the other."""
 
+import re
 from collections.abc import Collection
 from dataclasses import replace
 
@@ -21,7 +22,18 @@ _END_COLUMNS = (
     ("node1", "node2"),
     ("node_1", "node_2"),
 )
+_DICTIONARY = re.compile(r"(?<=[ \t,;])\{('.*)?\}$", re.MULTILINE)
 _WEIGHT_COLUMNS = ("weight", "weights", "value", "count")
+
+
+def without_dictionaries(text: str) -> str:
+    """networkx ends each edge with its attributes, as in `a b {'weight': 2}`. Keep the weight."""
+
+    def weight(attributes: re.Match[str]) -> str:
+        found = re.search(r"'weight': (?:np\.\w+\()?([^,)}]+)", attributes[0])
+        return found[1] if found else "1"
+
+    return _DICTIONARY.sub(weight, text) if _DICTIONARY.search(text[:10_000]) else text
 
 
 def graph_from_table(
@@ -186,6 +198,8 @@ def _header_rows(table: Table, known_nodes: Collection[str]) -> int:
         above += 1
     if above or not is_stranger(cells[0]):
         return above
+    if len(known_nodes) and not any(map(is_number, cells[0])):  # the labels know neither name
+        return 1
     if list(cells[0]) == ["0", "1", "2"][: cells.shape[1]] or (
         not numeric and (len(known_nodes) or (counts > 1).mean() > 0.5)
     ):

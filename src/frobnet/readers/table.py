@@ -5,7 +5,7 @@ import re
 import sys
 from array import array
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
@@ -75,8 +75,9 @@ def is_number(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
 
-def read_table(path: Path, options: TextOptions) -> Table:
+def read_table(path: Path, options: TextOptions, rewrite: Callable[[str], str] = str) -> Table:
     text, notes = read_text(path, options.encoding)
+    text = rewrite(text)
     delimiter = options.delimiter
     if declared := re.match(r'"?sep=(.)"?\n', text):  # Excel's way of saying so
         delimiter, text = delimiter or declared[1], text[declared.end() - 1 :]
@@ -154,6 +155,12 @@ def _is_title(head: list[Row], index: int, width: int) -> bool:
     # A name that comes back in a later row is data, and a short row of data is an error.
     if any(cells[0] in row[:2] for _, row in head[index + 1 :]) and cells[0]:
         return False
+    if (
+        cells[0].startswith(("#", "%"))
+        and index + 2 < len(head)
+        and _is_title(head, index + 1, width)
+    ):
+        return True
     return filled == cells[:1] or len(cells) < width or any(cells[width:])
 
 

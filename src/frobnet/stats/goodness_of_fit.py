@@ -9,7 +9,7 @@ from scipy.sparse.linalg import aslinearoperator, eigsh, svds
 from scipy.special import gammaincc
 
 from frobnet.stats.arrays import DENSE_NODES, Adjacency, Array, dense, ratio
-from frobnet.stats.blocks import block_estimate, draw_dense, draw_graph
+from frobnet.stats.blocks import block_estimate, draw_dense, draw_graph, ordered_pairs
 from frobnet.stats.communities import detect_communities
 
 BOOTSTRAP_DRAWS = 50
@@ -38,7 +38,8 @@ def fit_test(
     """
     n = len(labels)
     matrix = block_estimate(adjacency, labels, k)
-    scale = ratio(1, np.sqrt((n - 1) * matrix * (1 - matrix)))
+    has_pairs = ordered_pairs(np.bincount(labels, minlength=k)) > 0
+    scale = ratio(has_pairs, np.sqrt((n - 1) * matrix * (1 - matrix)))
     if n <= DENSE_NODES:
         fitted = matrix[labels][:, labels] * (1 - np.eye(n))
         draws = draw_dense(np.broadcast_to(fitted, (BOOTSTRAP_DRAWS, n, n)), directed, rng)
