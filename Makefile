@@ -1,8 +1,9 @@
 PYTHON ?= python3
 BIN := .venv/bin
 SNAKEMAKE := $(BIN)/python -m snakemake
+# One version for every Python, because NumPy's random draws change between its versions.
 PIN := $(BIN)/uv pip compile --quiet --universal --generate-hashes --no-header --no-annotate \
-	--python-version 3.11 pyproject.toml --extra slurm
+	--fork-strategy fewest --python-version 3.11 pyproject.toml --extra slurm
 
 .PHONY: all test lint reference check-reference check-install validate benchmark pins
 

@@ -15,8 +15,8 @@ dependencies:
       - conda-inject==1.3.2
       - configargparse==1.10.2
       - connection-pool==0.0.3
-      - contourpy==1.3.3 ; python_full_version < '3.12'
-      - contourpy==1.4.0 ; python_full_version >= '3.12'
+      - contourpy==1.3.3 ; python_full_version < '3.14'
+      - contourpy==1.4.0 ; python_full_version >= '3.14'
       - cycler==0.12.1
       - docutils==0.22.4
       - dpath==2.2.0
@@ -39,11 +39,9 @@ dependencies:
       - markupsafe==3.0.4
       - matplotlib==3.11.2
       - nbformat==5.11.1
-      - networkx==3.6.1 ; python_full_version < '3.12'
-      - networkx==3.7 ; python_full_version >= '3.12'
+      - networkx==3.6.1
       - nibabel==5.5.0
-      - numpy==2.4.6 ; python_full_version < '3.12'
-      - numpy==2.5.5 ; python_full_version >= '3.12'
+      - numpy==2.4.6
       - packaging==25.0
       - pandas==3.1.2
       - pathspec==1.1.1
@@ -63,8 +61,7 @@ dependencies:
       - referencing==0.37.0
       - requests==2.34.2
       - rpds-py==2026.9.1
-      - scipy==1.17.1 ; python_full_version < '3.12'
-      - scipy==1.18.1 ; python_full_version >= '3.12'
+      - scipy==1.17.1
       - smart-open==7.7.1
       - smmap==5.0.3
       - snakemake==9.27.2

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from frobnet.errors import InputError, listing
+from frobnet.errors import InputError, counted, listing
 from frobnet.fmri.recording import (
     FEWEST_IMAGES,
     FEWEST_REGIONS,
@@ -62,7 +62,7 @@ def read_subject(
         no_signal(values), "which in some run has no voxel, a gap or a constant signal"
     )
     too_few = [
-        f"Subject {subject}: the period {name!r} has only {len(segments)} unbroken segments to "
+        f"Subject {subject}: the period {name!r} has only {counted(len(segments), 'segment')} to "
         f"swap, so its permutation p-values cannot fall much below {2 ** (1 - len(segments)):.2g}."
         for name, segments in recording.periods("events", study["periods"]).items()
         if len(segments) < _ENOUGH_SEGMENTS
