@@ -90,6 +90,14 @@ def test_slurm_gives_the_bytes_of_a_local_run(expected, tmp_path):
     assert all(expected[name] == content for name, content in contents.items())
 
 
+def test_configs_as_windows_saves_them(tmp_path):
+    project = Project(tmp_path)
+    (tmp_path / "config" / "config.yaml").write_text("# é\r\nname: café\r\n", encoding="utf-16")
+    (tmp_path / "variant.yaml").write_text("fmri:\r\n  enabled: false\r\n", encoding="utf-8-sig")
+    output = project.run("--dry-run")
+    assert "results/café/simulation/table2.csv" in output and "threshold" not in output
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [

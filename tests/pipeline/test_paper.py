@@ -1,6 +1,5 @@
 import hashlib
 import json
-import shutil
 
 import nibabel as nib
 import numpy as np
@@ -124,11 +123,12 @@ def test_a_change_reruns_what_depends_on_it_and_no_more(paper):
 
 def test_real_files_that_arrive_are_used(paper, data):
     folder = paper.folder / "data" / "starplus"
+    folder.parent.mkdir()
     try:
-        shutil.copytree(data / "starplus" / "seven-roi", folder)
+        folder.symlink_to(data / "starplus" / "seven-roi")
         assert "starplus-seven-roi/images/table4.csv" in paper.run("--dry-run")
     finally:
-        shutil.rmtree(folder)
+        folder.unlink()
 
 
 def test_snakemakes_own_report(paper, tmp_path):
