@@ -11,6 +11,8 @@ from scipy import sparse
 
 import frobnet
 from frobnet import FrobnetWarning, InputError, compare
+from frobnet.graphs.binarise import EdgeRules, binarise
+from frobnet.graphs.raw import RawGraph
 from frobnet.methods import METHODS
 from validation.designs import block_models, draw
 
@@ -45,6 +47,17 @@ def test_every_kind_of_graph_gives_the_same_answer(kind, pair):
 def test_one_triangle_is_an_undirected_graph(triangle, pair):
     guessed = compare(**pair | {"g": triangle(pair["g"]).astype(np.float16), "directed": None})
     assert guessed.pvalue == compare(**pair).pvalue
+
+
+@given(st.integers(0, 2**32 - 1), st.integers(2, 6), st.sampled_from([0, 0.1, 0.5]), st.booleans())
+def test_direction_is_guessed_by_its_definition(seed, n, one_way, weighted):
+    rng = np.random.default_rng(seed)
+    graph = draw(np.full((n, n), 0.4), rng) | draw(np.full((n, n), one_way), rng, True)
+    directed = (graph != graph.T).any() and np.triu(graph).any() and np.tril(graph).any()
+    rules = EdgeRules(threshold=0.1 if weighted else None)
+    read = binarise(RawGraph("g", graph / 2), rules)
+    assert read.directed == directed
+    assert (read.adjacency.toarray() == (graph if directed else graph | graph.T)).all()
 
 
 def test_labels_follow_node_names(pair, rng):

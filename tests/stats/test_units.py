@@ -10,11 +10,11 @@ from frobnet.stats.units import Labelled, Side, summarise
 from validation.designs import draw
 
 
-@given(st.integers(0, 2**32 - 1), st.integers(1, 3), st.booleans())
-def test_the_node_covariance_is_the_literal_jackknife(seed, k, directed):
+@given(st.integers(0, 2**32 - 1), st.integers(1, 3), st.booleans(), st.sampled_from([0.15, 1]))
+def test_the_node_covariance_is_the_literal_jackknife(seed, k, directed, density):
     rng = np.random.default_rng(seed)
     labels = np.repeat(np.arange(k), rng.integers(3, 7, k))
-    graph = draw(rng.random((len(labels),) * 2), rng, directed)
+    graph = draw(density * rng.random((len(labels),) * 2), rng, directed)
     expected = 0
     for u in range(k):
         rests = [np.arange(len(labels)) != node for node in np.flatnonzero(labels == u)]

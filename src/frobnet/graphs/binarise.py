@@ -8,11 +8,10 @@ import numpy as np
 from scipy import sparse
 
 from frobnet.errors import InputError, counted
+from frobnet.graphs.direction import orient
 from frobnet.graphs.raw import RawGraph
 from frobnet.limits import check_limit
-from frobnet.stats.arrays import Array, strongest
-
-_CACHED_ENTRIES = 1 << 16
+from frobnet.stats.arrays import CACHED_ENTRIES, Array, strongest
 
 
 @dataclass(frozen=True)
@@ -67,7 +66,7 @@ def binarise(raw: RawGraph, rules: EdgeRules, extra_nodes: int = 0) -> Graph:
             )
         notes.append("every non-zero weight is an edge" if weighted else "no weights")
         strength = _with_data(strength, np.ones(strength.nnz, bool))
-    strength, directed = _orient(strength, raw, rules.directed, notes)
+    strength, directed = orient(strength, raw, rules.directed, notes)
     if rules.thresholds:
         empty = np.flatnonzero(strength.sum(axis=0) + strength.sum(axis=1) == 0)
         empty = empty[empty < n - extra_nodes]
@@ -110,7 +109,7 @@ def _strengths(raw: RawGraph, repeats: str, notes: list[str]) -> sparse.csr_arra
 def _from_dense(weights: Array, source: str) -> sparse.csr_array:
     """A few rows at a time, while they are in the cache: several times quicker than SciPy."""
     n = len(weights)
-    step, total = 1 + _CACHED_ENTRIES // n, 0
+    step, total = 1 + CACHED_ENTRIES // n, 0
     data, columns, ends = [], [], [np.zeros(1, int)]
     for first in range(0, n, step):
         rows = weights[first : first + step].ravel()
@@ -151,41 +150,6 @@ def _missing_weights(raw: RawGraph, matrix: sparse.csr_array) -> str:
         )
     pair = raw.name_nodes([ends[0] for ends in missing.nonzero()])
     return f"{raw.source}: the weight between {pair} is missing or infinite. Use 0 for no edge."
-
-
-def _orient(
-    strength: sparse.csr_array, raw: RawGraph, directed: bool | None, notes: list[str]
-) -> tuple[sparse.csr_array, bool]:
-    reason = "as asked"
-    if directed is None and raw.directed is not None:
-        directed, reason = raw.directed, "as the graph declares"
-    if not directed:
-        reverse = strength.T.tocsr()
-        same_pairs = np.array_equal(strength.indptr, reverse.indptr) and np.array_equal(
-            strength.indices, reverse.indices
-        )
-        if same_pairs and np.array_equal(strength.data, reverse.data):
-            why = "every pair appears both ways" if directed is None else reason
-            notes.append(f"undirected: {why}")
-            return strength, False
-    if directed is None:
-        if same_pairs and (raw.is_edge_list or np.allclose(strength.data, reverse.data, 1e-5)):
-            directed, reason = False, "every pair appears both ways"
-        elif same_pairs:
-            directed, reason = True, "the weights are not symmetric"
-        elif raw.is_edge_list:
-            directed = strength.multiply(reverse).nnz > 0
-            reason = "only some pairs appear both ways" if directed else "no pair appears both ways"
-        else:
-            directed = _reaches_below_diagonal(strength) and _reaches_below_diagonal(reverse)
-            reason = "the matrix is not symmetric" if directed else "one triangle is empty"
-    notes.append(f"{'directed' if directed else 'undirected'}: {reason}")
-    return (strength, True) if directed else (strength.maximum(reverse), False)
-
-
-def _reaches_below_diagonal(matrix: sparse.csr_array) -> bool:
-    rows = np.flatnonzero(np.diff(matrix.indptr))
-    return bool((matrix.indices[matrix.indptr[rows]] < rows).any())  # each row is sorted
 
 
 def _threshold(

@@ -1,5 +1,6 @@
 """Array types and the small operations on them that every statistic needs."""
 
+from collections.abc import Iterator
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -11,6 +12,8 @@ Adjacency: TypeAlias = Any
 
 # Up to this many nodes, dense linear algebra is the quicker kind.
 DENSE_NODES = 300
+# Work on large arrays goes in pieces of this size, which stay in the processor's cache.
+CACHED_ENTRIES = 1 << 16
 # A tail that underflows is reported as this, never as 0.
 SMALLEST_PVALUE = 1e-300
 
@@ -27,6 +30,16 @@ def standard_error(rate: float, replicates: int) -> float:
 
 def dense(matrix: Any) -> Array:
     return matrix if isinstance(matrix, np.ndarray) else matrix.toarray()
+
+
+def row_chunks(matrix: Adjacency) -> Iterator[tuple[Array, Array, Array]]:
+    """Rows, their lengths and their columns, for as much of a CSR array as the cache holds."""
+    n = matrix.shape[0]
+    step = 1 + n * CACHED_ENTRIES // (matrix.nnz + 1)
+    for first in range(0, n, step):
+        starts = matrix.indptr[first : first + step + 1]
+        rows = np.arange(first, first + len(starts) - 1)
+        yield rows, np.diff(starts), matrix.indices[starts[0] : starts[-1]]
 
 
 def strongest(weights: Array, count: int) -> Array:

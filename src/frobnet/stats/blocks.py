@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy import sparse
 
-from frobnet.stats.arrays import DENSE_NODES, Adjacency, Array, ratio
+from frobnet.stats.arrays import DENSE_NODES, Adjacency, Array, ratio, row_chunks
 
 
 @cache
@@ -38,12 +38,23 @@ def square(distinct: Array, k: int) -> Array:
     return matrix
 
 
-def neighbour_counts(adjacency: sparse.csr_array, labels: Array, k: int) -> sparse.csr_array:
-    """Node x community: how many edges each node sends to each community."""
-    # Sparse arrays add up repeated entries, so relabelling the columns is all it takes.
-    columns = labels.astype(np.uint8)[adjacency.indices].astype(adjacency.indptr.dtype)
-    data = adjacency.data.astype(np.int32)
-    return sparse.csr_array((data, columns, adjacency.indptr), shape=(len(labels), k))
+def neighbour_counts(
+    adjacency: sparse.csr_array, labels: Array, k: int, directed: bool
+) -> Adjacency:
+    """How many edges each node sends to each community, then receives if `directed`.
+
+    The result is dense unless that would take more room than the graph.
+    """
+    # Sparse arrays add up repeated entries, so relabelling one end of each edge is all it takes.
+    codes, ones, shape = labels.astype(np.uint8), adjacency.data.astype(np.int32), (len(labels), k)
+    starts = adjacency.indptr.astype(np.int32)  # else SciPy widens the columns to match
+    parts = [sparse.csr_array((ones, codes[adjacency.indices], starts), shape)]
+    if directed:
+        senders = np.repeat(codes, np.diff(starts))
+        parts.append(sparse.coo_array((ones, (adjacency.indices, senders)), shape))
+    if len(labels) * k <= adjacency.nnz:
+        return np.hstack([part.toarray() for part in parts])
+    return sparse.hstack(parts, format="csr")
 
 
 def edge_counts(adjacency: Adjacency, labels: Array, k: int) -> Array:
@@ -51,9 +62,12 @@ def edge_counts(adjacency: Adjacency, labels: Array, k: int) -> Array:
     if isinstance(adjacency, np.ndarray):
         member = np.eye(k)[labels]
         return np.rint(member.T @ adjacency @ member).astype(int)
-    codes = labels.astype(np.uint16)
-    block = np.repeat(codes * np.uint16(k), np.diff(adjacency.indptr)) + codes[adjacency.indices]
-    return np.bincount(block, minlength=k * k).reshape(k, k)
+    codes, counts = labels.astype(np.uint8), np.zeros(k * k, int)
+    for rows, degrees, columns in row_chunks(adjacency):
+        counts += np.bincount(
+            np.repeat(labels[rows].astype(int) * k, degrees) + codes.take(columns), None, k * k
+        )
+    return counts.reshape(k, k)
 
 
 def block_estimate(adjacency: Adjacency, labels: Array, k: int) -> Array:

@@ -12,7 +12,6 @@ from frobnet.stats.blocks import (
     block_estimate,
     block_index,
     draw_graph,
-    neighbour_counts,
 )
 from frobnet.stats.communities import detect_communities
 from frobnet.stats.matching import align_labels, closest_order
@@ -108,7 +107,7 @@ def _part_of(graph: Labelled, k: int, rng: np.random.Generator) -> Labelled:
 
 def _activity(graph: Labelled, k: int) -> Array:
     """Each node's degree over its community's mean, shrunk to leave out what chance explains."""
-    degree = neighbour_counts(graph.adjacency, graph.labels, k).sum(axis=1)
+    degree = np.diff(graph.adjacency.indptr)
     sizes = np.bincount(graph.labels, minlength=k)
     mean = ratio(np.bincount(graph.labels, degree, k), sizes)[graph.labels]
     chance = np.mean(mean * (1 - mean / len(degree)))

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from frobnet.stats.arrays import Array, ratio
+from frobnet.stats.arrays import CACHED_ENTRIES, Adjacency, Array, dense, ratio
 from frobnet.stats.blocks import (
     block_index,
     distinct_counts,
@@ -17,7 +17,6 @@ from frobnet.stats.blocks import (
 )
 
 UNITS = ("edges", "nodes", "graphs")
-_CHUNK_CELLS = 1 << 17
 
 
 class Labelled(NamedTuple):
@@ -98,9 +97,7 @@ def _between_nodes(side: Side, graphs: Sequence[Labelled], k: int, directed: boo
     factors, df, total_df = [sparse.csr_array((0, len(rows)))], np.zeros(len(rows)), 0
     for adjacency, labels, copies in _cohorts(graphs):
         sizes = np.bincount(labels, minlength=k)
-        counts = neighbour_counts(adjacency, labels, k)
-        if directed:
-            counts = sparse.hstack([counts, neighbour_counts(adjacency.T.tocsr(), labels, k)])
+        counts = neighbour_counts(adjacency, labels, k, directed)
         pairs = copies * distinct_counts(ordered_pairs(sizes), directed)
         for u in np.flatnonzero(sizes > 1):
             touched = np.r_[block[u], block[:, u]] if directed else block[u]
@@ -137,12 +134,12 @@ def _cohorts(graphs: Sequence[Labelled]) -> list[tuple[sparse.csr_array, Array, 
     ]
 
 
-def _scatter_root(counts: sparse.csr_array, nodes: Array) -> Array:
+def _scatter_root(counts: Adjacency, nodes: Array) -> Array:
     """A small R with R'R = the centred sums of squares and products of these rows."""
     width = counts.shape[1]
     products, total = np.zeros((width, width)), np.zeros(width)
-    for chunk in np.array_split(nodes, 1 + len(nodes) * width // _CHUNK_CELLS):
-        values = counts[chunk].toarray().astype(float)
+    for chunk in np.array_split(nodes, 1 + len(nodes) * width // CACHED_ENTRIES):
+        values = dense(counts[chunk]).astype(float)
         products += values.T @ values
         total += values.sum(axis=0)
     values, vectors = np.linalg.eigh(products - np.outer(total, total) / len(nodes))
