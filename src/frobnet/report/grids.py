@@ -76,7 +76,7 @@ def table4_grid(table: pd.DataFrame, dataset: str, reading: str, scores: Scores)
         rows.append(row)
     caption = (
         f"Table 4: p-values on {DATASETS[dataset]}, reading {reading}. Stars mark p ≤ 0.05, 0.01, "
-        "0.001 and 0.0001. The paper's verdicts correspond to frobenius-plugin. Neither Frobenius "
+        "0.001 and 0.0001. We take the paper's rule to be frobenius-plugin. Neither Frobenius "
         "rule is calibrated."
     )
     return Grid(caption, ["Subject", "K", "Pair", *methods], rows)
