@@ -9,13 +9,15 @@ from job import Job
 
 
 def main(job: Job) -> None:
-    settings = job.settings
-    tables = [
-        Analysis(recording.subject, reading, density=density, **settings["analysis"])
-        .from_scratch(recording.periods(reading, settings["periods"]))
-        .assign(reading=reading, density=density)
-        for recording in load_recordings(job.inputs["series"])
-        for reading in settings["readings"]
-        for density in sorted(settings["densities"])
-    ]
+    settings, tables = job.settings, []
+    for recording in load_recordings(job.inputs["series"]):
+        for reading in settings["readings"]:
+            periods = recording.periods(reading, settings["periods"])
+            for density in sorted(settings["densities"]):
+                analysis = Analysis(
+                    recording.subject, reading, density=density, **settings["analysis"]
+                )
+                tables.append(
+                    analysis.from_scratch(periods).assign(reading=reading, density=density)
+                )
     write_table(job.output("sweep"), pd.concat(tables))

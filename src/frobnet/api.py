@@ -13,14 +13,13 @@ from frobnet.errors import FrobnetWarning, InputError, listing
 from frobnet.graphs.binarise import EdgeRules, Graph, binarise
 from frobnet.graphs.labels import labels_for_each
 from frobnet.graphs.partition import (
-    MOST_CHOSEN,
     Partition,
     detected_partition,
     given_partition,
     pairing,
 )
 from frobnet.graphs.raw import RawGraph, as_raw_graphs
-from frobnet.limits import check_limit
+from frobnet.limits import MOST_CHOSEN, check_limit
 from frobnet.methods import METHODS, Options
 from frobnet.results import Comparison, KSelection, Sample
 from frobnet.stats.asymp_normal import ASYMP_NORMAL

@@ -2,6 +2,8 @@
 
 from frobnet.errors import InputError
 
+# The largest K that is chosen unasked.
+MOST_CHOSEN = 10
 LIMITS = {
     "nodes": 20_000_000,
     "edges": 200_000_000,

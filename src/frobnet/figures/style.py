@@ -23,7 +23,6 @@ matplotlib.rcParams.update(
         "font.size": 8.5,
         "axes.titlesize": 9,
         "figure.titlesize": 10,
-        "figure.labelsize": 8,
         "axes.spines.top": False,
         "axes.spines.right": False,
         "lines.linewidth": 1.3,

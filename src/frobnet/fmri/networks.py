@@ -5,12 +5,11 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from frobnet.errors import InputError
+from frobnet.limits import MOST_CHOSEN
 from frobnet.stats.arrays import Array, strongest
 from frobnet.stats.communities import detect_communities
 from frobnet.stats.goodness_of_fit import Step, sequential_k
 from frobnet.stats.matching import align_labels
-
-MOST_COMMUNITIES = 10
 
 
 def edge_count(regions: int, density: float) -> int:
@@ -36,7 +35,7 @@ def choose_k(
 ) -> tuple[int, list[Step]]:
     """The paper's joint sequential choice if k is "auto", else k itself."""
     if isinstance(k, str):
-        return sequential_k(graphs, False, alpha, MOST_COMMUNITIES, rng)
+        return sequential_k(graphs, False, alpha, MOST_CHOSEN, rng)
     if 2 * k > len(graphs[0]):
         raise InputError(
             f"fmri.K is {k}, too many for {len(graphs[0])} regions. "

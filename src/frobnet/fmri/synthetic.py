@@ -1,7 +1,7 @@
 """Synthetic subjects in the StarPlus layout, with planted communities and a planted difference.
 
 Two communities of 10 and 14 regions each share one signal. In the first stimulus the smaller
-one is more tightly knit and the larger one less. The second stimulus and the control are alike.
+one is more tightly knit. The second stimulus and the control are alike.
 """
 
 from typing import Any

@@ -14,12 +14,11 @@ def orient(
     strength: sparse.csr_array, raw: RawGraph, directed: bool | None, notes: list[str]
 ) -> tuple[sparse.csr_array, bool]:
     """An undirected graph comes back symmetric. The rows of `strength` must be sorted."""
-    both_ways = not directed and _every_pair_both_ways(strength)
-    if directed is not None:
-        reason = "as asked"
-    elif raw.directed is not None:
+    reason = "as asked"
+    if directed is None:
         directed, reason = raw.directed, "as the graph declares"
-    else:
+    both_ways = not directed and _every_pair_both_ways(strength)
+    if directed is None:
         directed, reason = _guess(strength, raw.is_edge_list, both_ways)
     notes.append(f"{'directed' if directed else 'undirected'}: {reason}")
     if directed or (both_ways and strength.dtype == bool):

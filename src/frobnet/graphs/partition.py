@@ -9,13 +9,10 @@ import pandas as pd
 
 from frobnet.errors import InputError, listing
 from frobnet.graphs.binarise import Graph
-from frobnet.limits import check_limit
+from frobnet.limits import MOST_CHOSEN, check_limit
 from frobnet.stats.arrays import Array, ratio
 from frobnet.stats.matching import closest_order, misfit, permuted
 from frobnet.stats.units import Labelled, pooled_matrix
-
-# The largest K that is chosen unasked.
-MOST_CHOSEN = 10
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from nibabel.spatialimages import HeaderDataError
 from scipy import sparse
 
 from frobnet.errors import InputError, listing
-from frobnet.fmri.recording import FEWEST_REGIONS, Atlas
+from frobnet.fmri.recording import FEWEST_REGIONS, INDEX_COLUMNS, Atlas
 from frobnet.limits import check_limit
 from frobnet.readers.table import TextOptions, read_table
 from frobnet.stats.arrays import Array, ratio
@@ -94,7 +94,7 @@ def _region_names(path: Path) -> dict[int, str]:
     columns, table = read_table(path, TextOptions()).with_columns(["index", "name"])
     names: dict[int, str] = {}
     for row, (index, name) in enumerate(table.cells[:, [*map(columns.index, ("index", "name"))]]):
-        taken = (*names.values(), "", "trial", "image", "cond")
+        taken = (*names.values(), "", *INDEX_COLUMNS)
         if not index.isdecimal() or int(index) in names or name in taken:
             raise InputError(
                 f"{table.where(row)}: give each region its own whole-number index and its own "

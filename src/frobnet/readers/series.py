@@ -7,11 +7,12 @@ import numpy as np
 import pandas as pd
 
 from frobnet.errors import InputError, listing
+from frobnet.fmri.recording import INDEX_COLUMNS
 from frobnet.readers.numbers import is_value, numbers
 from frobnet.readers.table import MOST_TITLE_LINES, Table, TextOptions, column_key, read_table
 from frobnet.stats.arrays import Array
 
-_COUNTERS = ("", "time", "t", "tr", "volume", "frame", "index", "scan", "image", "trial", "cond")
+_COUNTERS = ("", "time", "t", "tr", "volume", "frame", "index", "scan", *INDEX_COLUMNS)
 
 
 def read_series(path: Path) -> tuple[pd.DataFrame, list[str]]:

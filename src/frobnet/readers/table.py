@@ -40,7 +40,6 @@ class Table:
     path: Path
     cells: Array
     lines: Array
-    delimiter: str
     notes: tuple[str, ...]
 
     def where(self, row: int) -> str:
@@ -109,7 +108,7 @@ def read_table(path: Path, options: TextOptions, rewrite: Callable[[str], str] =
         table = table[:, :-1]
     while table.shape[1] > 1 and not table[:, 0].any():
         table = table[:, 1:]
-    return Table(path, table, np.array(lines), delimiter, tuple(notes))
+    return Table(path, table, np.array(lines), tuple(notes))
 
 
 def _rows(path: Path, text: str, delimiter: str) -> Iterator[Row]:

@@ -9,6 +9,7 @@ import pandas as pd
 from frobnet import paper
 from frobnet.figures.palette import DATASETS, METHODS
 from frobnet.report.scorecard import DIFFERS, NOT_RUN, cell_name, stars
+from frobnet.stats.frobenius import PLUGIN
 
 
 class Entry(NamedTuple):
@@ -71,7 +72,7 @@ def table4_grid(table: pd.DataFrame, dataset: str, reading: str, scores: Scores)
         pvalues = tests.set_index("method")["pvalue"]
         row = [Entry(subject), scores.entry(str(k), 4, f"{reading} {subject} K"), Entry(pair)]
         for method in methods:
-            cell = f"{reading} {subject} {pair}" if method == "frobenius-plugin" else ""
+            cell = f"{reading} {subject} {pair}" if method == PLUGIN else ""
             row.append(scores.entry(_pvalue(pvalues[method]), 4, cell))
         rows.append(row)
     caption = (

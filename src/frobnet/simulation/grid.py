@@ -5,7 +5,7 @@ from itertools import product
 from math import factorial
 from typing import Any, NamedTuple
 
-# Block estimates drawn in one job: about a minute of work.
+# Block estimates drawn in one job: well under a minute of work.
 _DRAWS_A_JOB = 60_000_000
 
 

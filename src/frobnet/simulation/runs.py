@@ -67,7 +67,7 @@ def envelope(p: Array, q: Array, pairs_g: Array, pairs_h: Array, alpha: float) -
 def _chunks(
     replicates: int, width: int, seed: int, *name: str | float
 ) -> Iterator[tuple[int, np.random.Generator]]:
-    """Memory stays flat, and more replicates extend the runs that fewer would give."""
+    """Runs come in chunks, each with a stream of its own, so that memory stays flat."""
     size = min(_CHUNK_RUNS, 1 + _CHUNK_NUMBERS // width)
     for start in range(0, replicates, size):
         yield min(size, replicates - start), stream(seed, *name, start)
